@@ -1,0 +1,55 @@
+#!/usr/bin/env node
+import { Command, CommanderError, Option } from 'commander';
+import { ConfigError, InvalidInputError, KitError } from '../../lib/contracts/errors.js';
+import { VERSION } from '../../lib/version.js';
+import { loadConfig } from '../config/load.js';
+import { commandLogger, LOG_LEVELS } from './logger.js';
+import { serve } from './serve.js';
+
+interface CommonFlags {
+  readonly config: string;
+  readonly logLevel: string;
+}
+
+/** Fires at the first SIGTERM or SIGINT. A second one ends the process at once. */
+function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  const onSignal = (): void => {
+    process.off('SIGTERM', onSignal).off('SIGINT', onSignal);
+    stop.abort();
+  };
+  process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
+  return stop.signal;
+}
+
+const program = new Command('matrix-identity-kit')
+  .description('People search, login and address lookup for a Matrix homeserver.')
+  .version(VERSION)
+  .configureHelp({ showGlobalOptions: true })
+  .option('-c, --config <file>', 'the YAML config file', 'kit.yaml')
+  .addOption(new Option('--log-level <level>', 'the least that is logged').choices(LOG_LEVELS).default('info'))
+  .exitOverride();
+
+program
+  .command('serve')
+  .description('serve the routes until SIGTERM')
+  .action(async () => {
+    const { config, logLevel } = program.opts<CommonFlags>();
+    const stop = stopSignal();
+    await serve(await loadConfig(config), commandLogger(logLevel), stop);
+  });
+
+function exitStatusFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (!(error instanceof KitError)) throw error;
+  process.stderr.write(`${error.message}\n`);
+  return error instanceof ConfigError || error instanceof InvalidInputError ? 2 : 1;
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = exitStatusFor(error);
+}
+// A store of the administrator's own may have left a timer or a socket open.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

@@ -1,0 +1,110 @@
+import { readFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import * as E from 'fp-ts/lib/Either.js';
+import { pipe } from 'fp-ts/lib/function.js';
+import { ConfigError } from '../../lib/contracts/errors.js';
+import type { Store } from '../../lib/contracts/store.js';
+import { featuresOf, type KitOptions } from '../../lib/options.js';
+import { printable } from '../../lib/runtime/console-logger.js';
+import { isMapping, undot } from '../../lib/settings/section.js';
+import { problemsOf, type Problem } from '../../lib/settings/setting.js';
+import { decodeFile } from './encoding.js';
+import { configSetting, type Config } from './schema.js';
+import { KINDS, loadAdapters, loadModule } from './stores.js';
+import { substitute, valueAt } from './variables.js';
+import { parseYaml, type YamlFile } from './yaml.js';
+
+const locate = (path: string, line: number | undefined, message: string): string =>
+  printable(`${path}${line === undefined ? '' : `:${line}`}: ${message}`);
+
+async function readYaml(path: string): Promise<YamlFile> {
+  const bytes = await readFile(path).catch((error: unknown) => {
+    const { code = 'unknown error' } = error as NodeJS.ErrnoException;
+    const why = { ENOENT: 'there is no such file', EISDIR: 'this is a folder', EACCES: 'permission is denied' }[code];
+    throw new ConfigError(locate(path, undefined, `the config cannot be read: ${why ?? code}.`));
+  });
+  const file = pipe(decodeFile(bytes), E.flatMap(parseYaml));
+  if (E.isLeft(file)) throw new ConfigError(locate(path, file.left.line, file.left.message));
+  return file.right;
+}
+
+interface Reading {
+  readonly file: YamlFile;
+  readonly directory: string;
+  readonly problems: Problem[];
+  readonly warnings: Problem[];
+}
+
+async function listedStores(config: Config, { file, directory, problems }: Reading): Promise<Store[]> {
+  const stores: Store[] = [];
+  for (const [at, entry] of config.listed.entries()) {
+    if (!('module' in entry)) stores.push(entry);
+    else if (entry.enabled) {
+      const entries = [
+        valueAt(
+          substitute(file.typed, process.env, () => undefined),
+          'stores',
+        ),
+      ].flat();
+      const store = await loadModule(entry, valueAt(entries[at], 'options'), directory);
+      const path = `stores.${at}.module`;
+      if (typeof store === 'string') problems.push({ path: [path], message: `"${path}" ${store}` });
+      else stores.push(store);
+    }
+  }
+  return stores;
+}
+
+/** The stores that are switched on, in the order of the file. */
+async function storesOf(config: Config, reading: Reading): Promise<Store[]> {
+  const { text } = reading.file;
+  const stores: Store[] = [];
+  for (const key of undot(isMapping(text) ? text : {}).keys()) {
+    if (key === 'stores') stores.push(...(await listedStores(config, reading)));
+    const kind = KINDS.find((name) => name === key);
+    const store = kind && config.sections[kind];
+    if (!store) continue;
+    stores.push(store);
+    const forgotten = valueAt(text, key, 'enabled') === undefined && Object.keys(valueAt(text, key) ?? {}).length > 0;
+    if (forgotten && featuresOf(store).length === 0) {
+      reading.warnings.push({
+        path: [key],
+        message: `"${key}" is set up but switched off. Add "enabled: true" to use it.`,
+      });
+    }
+  }
+  return stores.filter((store) => featuresOf(store).length > 0);
+}
+
+/**
+ * Reads a YAML config file, which may be one written for ma1sd or mxisd, into the options for `createKit`.
+ *
+ * @example
+ * ```ts
+ * const kit = createKit(await loadConfig('kit.yaml'));
+ * ```
+ * @throws ConfigError with every problem at once, each with its file, line, key and mend.
+ */
+export async function loadConfig(path: string): Promise<KitOptions> {
+  const file = await readYaml(path);
+  const reading: Reading = { file, directory: dirname(resolve(path)), problems: [], warnings: [] };
+  const { directory, problems, warnings } = reading;
+  const describe = (found: readonly Problem[]): string[] =>
+    found
+      .map(({ path: key, message }) => ({ line: file.lineOf(key), message }))
+      .sort((a, b) => (a.line ?? 0) - (b.line ?? 0))
+      .map(({ line, message }) => locate(path, line, message));
+
+  const document = substitute(file.text, process.env, (problem) => problems.push(problem));
+  const adapters = await loadAdapters(document);
+  const config = configSetting({ adapters, directory, warn: (warning) => warnings.push(warning) }).decode(document);
+  if (E.isLeft(config)) {
+    // A value whose variable is not set has been reported already.
+    const unset = new Set(problems.map((problem) => problem.path.join('.')));
+    problems.push(...problemsOf(config.left).filter((problem) => !unset.has(problem.path.join('.'))));
+  }
+  // The administrator's own modules run only once the rest is sound.
+  const stores = E.isRight(config) && problems.length === 0 ? await storesOf(config.right, reading) : [];
+  if (E.isLeft(config) || problems.length > 0) throw new ConfigError(describe(problems));
+  return { ...config.right.options, stores, warnings: describe(warnings) };
+}

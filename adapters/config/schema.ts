@@ -1,0 +1,80 @@
+import * as t from 'io-ts';
+import type { Store } from '../../lib/contracts/store.js';
+import type { KitOptions } from '../../lib/options.js';
+import { featureFields, realmFields, serverFields } from '../../lib/options.js';
+import { isMapping, list, section } from '../../lib/settings/section.js';
+import { isAbsent, optional, pathOf, refine, setting, type Problem, type Setting } from '../../lib/settings/setting.js';
+import { word } from '../../lib/settings/values.js';
+import { createHomeserver } from '../synapse/homeserver.js';
+import { synapseFields } from '../synapse/settings.js';
+import { baseUrl } from '../wire/http-settings.js';
+import { KINDS, listedStore, sectionStore, type Adapters, type Kind, type StoreModule } from './stores.js';
+
+/** ma1sd's sections for features that the kit does not have. */
+const FOREIGN_SECTIONS = [
+  ...['accountConfig', 'appsvc', 'firebase', 'forward', 'hashing', 'internal', 'invite', 'key', 'logging', 'lookup'],
+  ...['netiq', 'notification', 'policy', 'register', 'session', 'threepid', 'view', 'wordpress'],
+  ...['exec', 'ldap', 'sql', 'synapseSql'],
+];
+
+export interface Config {
+  readonly options: KitOptions;
+  readonly sections: Readonly<Record<Kind, Store | undefined>>;
+  readonly listed: readonly (Store | StoreModule)[];
+}
+
+interface Parts {
+  readonly adapters: Adapters;
+  readonly directory: string;
+  readonly warn: (problem: Problem) => void;
+}
+
+const each = <K extends string, A>(keys: readonly K[], make: (key: K) => A): Record<K, A> =>
+  Object.fromEntries(keys.map((key) => [key, make(key)])) as Record<K, A>;
+
+/** The whole config file. */
+export function configSetting({ adapters, directory, warn }: Parts): Setting<Config> {
+  const ignored = setting<unknown>((input, context) => {
+    const path = pathOf(context);
+    const isEmpty = isAbsent(input) || (isMapping(input) && Object.keys(input).length === 0);
+    if (!isEmpty)
+      warn({ path, message: `"${path.join('.')}" is a setting of ma1sd that is not implemented, and is ignored.` });
+    return t.success(undefined);
+  });
+  const ignoring = <K extends string>(...keys: K[]): Record<K, Setting<unknown>> => each(keys, () => ignored);
+
+  const file = section({
+    ...(ignoring(...FOREIGN_SECTIONS) as object),
+    ...featureFields,
+    ...each(KINDS, (kind) => sectionStore(adapters.get(kind), directory)),
+    matrix: section({ ...realmFields, ...ignoring('v1', 'v2', 'identity', 'listener') }),
+    server: section({ ...serverFields, name: optional(word), ...ignoring('publicUrl') }),
+    homeserver: section(synapseFields(directory)),
+    dns: section({
+      overwrite: section({
+        homeserver: section({ client: list(section({ name: word, value: baseUrl })), ...ignoring('federation') }),
+      }),
+    }),
+    storage: section(ignoring('backend', 'provider')),
+    stores: list(listedStore(adapters, directory)),
+  });
+
+  return refine(file, (config): Config => {
+    const { matrix, server, auth, limits } = config;
+    const hosts = Object.fromEntries(config.dns.overwrite.homeserver.client.map(({ name, value }) => [name, value]));
+    const hasHomeserver = config.homeserver.url !== undefined || Object.keys(hosts).length > 0;
+    return {
+      options: {
+        domain: matrix.domain,
+        defaultCountry: matrix.defaultCountry,
+        homeserver: hasHomeserver ? createHomeserver({ ...config.homeserver, hosts }) : undefined,
+        server: { hostname: server.hostname, port: server.port, internal: server.internal },
+        auth,
+        directory: config.directory,
+        limits,
+      },
+      sections: each(KINDS, (kind) => config[kind]),
+      listed: config.stores,
+    };
+  });
+}

@@ -1,0 +1,58 @@
+import { isMapping, undot } from '../../lib/settings/section.js';
+import type { Problem } from '../../lib/settings/setting.js';
+
+const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*|matrix\.domain|server\.name)\}/g;
+const READS_ENVIRONMENT =
+  /^(?:homeserver|server\.internal|index)\.|(?:^|\.)headers\.|(?:^|\.)(?:\w*password|passphrase|connection)$/i;
+
+/** The value at a path, however much of the path is written with dots. */
+export function valueAt(document: unknown, ...path: string[]): unknown {
+  return path.reduce<unknown>((value, key) => {
+    if (Array.isArray(value)) return value[Number(key)];
+    return isMapping(value) ? undot(value).get(key) : undefined;
+  }, document);
+}
+
+/** Replaces `${NAME}`, `${matrix.domain}` and `${server.name}` in one pass. `$${NAME}` stays as `${NAME}`. */
+export function substitute(
+  document: unknown,
+  environment: NodeJS.ProcessEnv,
+  report: (problem: Problem) => void,
+): unknown {
+  const textAt = (...path: string[]): string | undefined => {
+    const value = valueAt(document, ...path);
+    return typeof value === 'string' ? value.trim() : undefined;
+  };
+  const domain = textAt('matrix', 'domain') ?? '';
+  const serverName = textAt('server', 'name')?.replaceAll('${matrix.domain}', () => domain) ?? domain;
+
+  function replace(text: string, path: string, isCommand: boolean): string {
+    return text.replace(REFERENCE, (reference, escape: string, name: string) => {
+      // A command's own settings keep `${NAME}` for the program's shell.
+      if (!name.includes('.') && (isCommand || !READS_ENVIRONMENT.test(path))) return reference;
+      if (escape) return reference.slice(1);
+      const value = name === 'matrix.domain' ? domain : name === 'server.name' ? serverName : environment[name];
+      if (typeof value === 'string') return value;
+      report({
+        path: [path],
+        message: `"${path}" needs the environment variable ${name}, which is not set. Set it, or write $\${ for a plain \${.`,
+      });
+      return reference;
+    });
+  }
+
+  function walk(value: unknown, path: string, inCommand: boolean): unknown {
+    const isCommand =
+      inCommand ||
+      /^exec(?:\.|$)/.test(path) ||
+      (/^stores(?:\.\d+)?$/.test(path) && isMapping(value) && String(value.type).trim().toLowerCase() === 'exec');
+    const child = (item: unknown, key: string | number): unknown =>
+      walk(item, path === '' ? String(key) : `${path}.${key}`, isCommand);
+    if (typeof value === 'string') return replace(value, path, isCommand);
+    if (Array.isArray(value)) return value.map(child);
+    return isMapping(value)
+      ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, child(item, key)]))
+      : value;
+  }
+  return walk(document, '', false);
+}

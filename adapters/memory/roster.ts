@@ -1,0 +1,75 @@
+import type { Realm } from '../../lib/contracts/call.js';
+import type { Mapping, Person, StoreUser, Threepid } from '../../lib/contracts/people.js';
+import { threepidKey } from '../../lib/matrix/threepid.js';
+import { Pacer } from '../../lib/runtime/pacer.js';
+import { Analyzer } from '../../lib/search/analyzer.js';
+import { noKeys } from '../../lib/search/keys.js';
+import { byStanding, standingOf, type Standing } from '../../lib/search/ranking.js';
+import { cleanThreepid, compact, toPerson } from '../../lib/stores/person.js';
+import type { MemoryIdentity } from './settings.js';
+
+export interface Member {
+  readonly user: StoreUser;
+  readonly person: Person;
+  readonly password: string | undefined;
+}
+
+export function toStoreUser({
+  username,
+  displayName,
+  avatarUrl,
+  threepids,
+  roles,
+  keywords,
+}: MemoryIdentity): StoreUser {
+  return compact({ id: username, displayName, avatarUrl, threepids, roles, keywords });
+}
+
+/** The identities as one realm sees them: the domain decides their IDs, and the country their phone numbers. */
+export class Roster {
+  readonly #realm: Realm;
+  readonly #analyzer: Analyzer;
+  readonly #members = new Map<string, Member>();
+  readonly #owners = new Map<string, Mapping[]>();
+
+  constructor(identities: readonly MemoryIdentity[], source: string, realm: Realm) {
+    this.#realm = realm;
+    this.#analyzer = new Analyzer(realm);
+    for (const identity of identities) {
+      const user = toStoreUser(identity);
+      const person = toPerson(user, source, realm);
+      if (!person || this.#members.has(person.userId)) continue;
+      this.#members.set(person.userId, { user, person, password: identity.password });
+      for (const threepid of person.threepids ?? []) {
+        const key = threepidKey(threepid);
+        this.#owners.set(key, [...(this.#owners.get(key) ?? []), { threepid, id: user.id }]);
+      }
+    }
+  }
+
+  member(userId: string): Member | undefined {
+    return this.#members.get(userId);
+  }
+
+  ownersOf(asked: Threepid): readonly Mapping[] {
+    const threepid = cleanThreepid(asked, this.#realm);
+    return (threepid && this.#owners.get(threepidKey(threepid))) ?? [];
+  }
+
+  /** Everybody who matches, best first, by a plain scan. */
+  async search(by: 'name' | 'threepid', term: string): Promise<StoreUser[]> {
+    const query = this.#analyzer.query(term, { threepids: by === 'threepid' });
+    const found: { user: StoreUser; standing: Standing }[] = [];
+    const pacer = new Pacer();
+    for (const { user, person } of this.#members.values()) {
+      const { keys, ...analysis } = this.#analyzer.analyse(person.userId, [person]);
+      const standing = standingOf(query, {
+        ...analysis,
+        keys: by === 'name' ? keys : { ...noKeys(), address: keys.address },
+      });
+      if (standing.kind) found.push({ user, standing });
+      if (pacer.due) await pacer.rest();
+    }
+    return found.sort((a, b) => byStanding(a.standing, b.standing)).map(({ user }) => user);
+  }
+}

@@ -1,0 +1,61 @@
+import type { CallContext } from '../../lib/contracts/call.js';
+import type { Profile } from '../../lib/contracts/people.js';
+import type { Store } from '../../lib/contracts/store.js';
+import { refine, type Setting } from '../../lib/settings/setting.js';
+import { compact } from '../../lib/stores/person.js';
+import { isKnownHash, verifyPassword } from '../wire/password.js';
+import type { Origin } from '../wire/store-settings.js';
+import { Roster } from './roster.js';
+import { memorySettings, NO_DOMAIN, type MemorySettings } from './settings.js';
+
+const profileOf = ({ displayName, avatarUrl, threepids, roles }: Profile): Profile =>
+  compact({ displayName, avatarUrl, threepids, roles });
+
+function createStore({ name, enabled, identities }: MemorySettings): Store {
+  if (!enabled) return { name };
+  const rosters = new Map<string, Roster>();
+  // An unknown user costs as much time as a known one, so that the delay does not tell them apart.
+  const decoy = identities.find(({ password = '' }) => isKnownHash(password))?.password ?? '';
+
+  function rosterFor({ realm }: CallContext, domain = realm?.domain ?? NO_DOMAIN): Roster {
+    const key = `${domain} ${realm?.defaultCountry ?? ''}`;
+    const roster = rosters.get(key) ?? new Roster(identities, name, { ...realm, domain });
+    rosters.set(key, roster);
+    return roster;
+  }
+
+  return {
+    name,
+    auth: {
+      async authenticate({ user, password }, context) {
+        const member = rosterFor(context, context.realm?.domain ?? user.domain).member(user.userId);
+        const matches = await verifyPassword(password, member?.password ?? decoy);
+        return matches && member?.password ? { id: member.user.id, ...profileOf(member.person) } : undefined;
+      },
+    },
+    directory: {
+      async search({ by, term, limit }, context) {
+        const users = await rosterFor(context).search(by, term);
+        return { users: users.slice(0, limit), limited: users.length > limit };
+      },
+    },
+    identity: {
+      async lookup(threepids, context) {
+        const roster = rosterFor(context);
+        return threepids.flatMap((threepid) => roster.ownersOf(threepid));
+      },
+      async *list() {
+        for (const { username, threepids = [] } of identities)
+          for (const threepid of threepids) yield { threepid, id: username };
+      },
+    },
+    profile: {
+      async getProfile(user, _fields, context) {
+        const member = rosterFor(context, context.realm?.domain ?? user.domain).member(user.userId);
+        return member && profileOf(member.person);
+      },
+    },
+  };
+}
+
+export const storeSetting = (origin: Origin): Setting<Store> => refine(memorySettings(origin), createStore);

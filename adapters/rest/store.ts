@@ -1,0 +1,86 @@
+import type { CallContext } from '../../lib/contracts/call.js';
+import type { AuthProvider, DirectoryProvider, Store } from '../../lib/contracts/store.js';
+import { refine, type Setting } from '../../lib/settings/setting.js';
+import { reportSkipped } from '../../lib/stores/person.js';
+import { HttpClient } from '../wire/http-client.js';
+import type { Rows } from '../wire/lenient.js';
+import { identityFrom, profileFrom, type ProfileCall } from '../wire/lookups.js';
+import * as messages from '../wire/messages.js';
+import { unreachable } from '../wire/reachability.js';
+import type { Origin } from '../wire/store-settings.js';
+import { endpoint, type Endpoint, type EndpointSpec } from './endpoint.js';
+import { restSettings, type EndpointName, type RestSettings } from './settings.js';
+
+function createStore(settings: RestSettings): Store {
+  const { name, urls, timeout } = settings;
+  const client = new HttpClient(name, settings);
+
+  function open<A>(key: EndpointName, spec: EndpointSpec<A>): Endpoint<A> | undefined {
+    const url = urls.get(key);
+    return url === undefined ? undefined : endpoint(client, url, `${name}.endpoints.${key}`, spec);
+  }
+
+  function rowsOf<A>(reply: Rows<A> | undefined, { logger }: CallContext): A[] {
+    reportSkipped(logger, name, reply?.skipped ?? 0, 'the ID or the address is missing or not valid');
+    return reply?.rows ?? [];
+  }
+
+  const login = open('auth', {
+    reply: messages.AuthReply,
+    example: '{"auth":{"success":false}}',
+    negative: [401, 403],
+    repeatable: false,
+  });
+  const auth: AuthProvider | undefined = login && {
+    async authenticate({ user, password }, context) {
+      const verdict = await login(messages.authRequest(user, password), context);
+      if (!verdict?.success) return undefined;
+      if (!verdict.account)
+        context.logger.warn({ store: name }, `${name}: login of ${user.userId} refused: ${messages.BAD_ACCOUNT_ID}`);
+      return verdict.account;
+    },
+  };
+
+  const search = open('directory', { reply: messages.SearchReply, example: '{"limited":false,"results":[]}' });
+  const directory: DirectoryProvider | undefined = search && {
+    async search({ by, term }, context) {
+      const requester = context.requester && encodeURIComponent(context.requester.toWellFormed());
+      const reply = await search(messages.searchRequest(by, term), context, { 'x-matrix-requester': requester });
+      return { users: rowsOf(reply, context), limited: reply?.limited ?? false };
+    },
+  };
+
+  const single = open('identity.single', { reply: messages.SingleLookupReply, example: '{}', negative: [404] });
+  const bulk = open('identity.bulk', { reply: messages.BulkLookupReply, example: '{"lookup":[]}', negative: [404] });
+  const identity = identityFrom({
+    single:
+      single &&
+      (async (threepid, context) => rowsOf(await single(messages.singleLookupRequest(threepid), context), context)),
+    bulk:
+      bulk &&
+      (async (threepids, context) => rowsOf(await bulk(messages.bulkLookupRequest(threepids), context), context)),
+  });
+
+  function profileCall(key: EndpointName): ProfileCall | undefined {
+    const call = open(key, { reply: messages.ProfileReply, example: '{"profile":{}}', negative: [404] });
+    return call && ((user, context) => call(messages.profileRequest(user), context));
+  }
+  const profile = profileFrom({
+    displayName: profileCall('profile.displayName'),
+    threepids: profileCall('profile.threepids'),
+    roles: profileCall('profile.roles'),
+  });
+
+  return {
+    name,
+    timeout,
+    auth,
+    directory,
+    identity,
+    profile,
+    check: ({ signal }) => unreachable([...urls.values()], `${name}.host`, signal),
+    close: async () => client.close(),
+  };
+}
+
+export const storeSetting = (origin: Origin): Setting<Store> => refine(restSettings(origin), createStore);

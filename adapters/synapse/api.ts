@@ -1,0 +1,69 @@
+import * as E from 'fp-ts/lib/Either.js';
+import * as t from 'io-ts';
+import { UnavailableError, type Refusal } from '../../lib/contracts/errors.js';
+import { LOOP_HEADER } from '../../lib/http/route.js';
+import { HOMESERVER } from '../../lib/stores/store-links.js';
+import { HttpClient, publicUrl, type HttpAnswer, type HttpCall } from '../wire/http-client.js';
+import { decodeJson } from '../wire/json.js';
+import type { SynapseSettings } from './settings.js';
+
+const MatrixErrorBody = t.type({ errcode: t.string });
+
+/** Finds Synapse, calls it, and tells its refusals from its outages. */
+export class SynapseApi {
+  readonly #client: HttpClient;
+  readonly #url: string | undefined;
+  readonly #hosts: ReadonlyMap<string, string>;
+
+  constructor(settings: SynapseSettings) {
+    this.#client = new HttpClient(HOMESERVER, { ...settings, headers: { ...settings.headers, [LOOP_HEADER]: '1' } });
+    this.#url = settings.url;
+    this.#hosts = new Map(Object.entries(settings.hosts).map(([name, url]) => [name.toLowerCase(), url]));
+  }
+
+  get addresses(): string[] {
+    return [this.#url ?? [], ...this.#hosts.values()].flat();
+  }
+
+  /** The address for a client that came through `host`, or the main one. */
+  addressFor(host?: string): string {
+    const name = host?.toLowerCase();
+    const url =
+      name === undefined
+        ? this.addresses[0]
+        : (this.#hosts.get(name) ?? this.#hosts.get(name.replace(/:\d+$/, '')) ?? this.#url);
+    if (url !== undefined) return url;
+    const reason = "no name in dns.overwrite.homeserver.client is the request's host. Add it, or set homeserver.url.";
+    throw new UnavailableError(HOMESERVER, reason);
+  }
+
+  async send(call: HttpCall): Promise<HttpAnswer> {
+    return this.#client.send(call);
+  }
+
+  /** Only a Matrix error is a refusal: a proxy's own 401 page says nothing about a token. */
+  async ask<A>(call: HttpCall, reply: t.Decoder<unknown, A>): Promise<{ value: A } | { refusal: Refusal }> {
+    const { status, headers, body } = await this.send({ repeatable: true, ...call });
+    if (status === 200) {
+      const decoded = decodeJson(reply, body);
+      if (E.isRight(decoded)) return { value: decoded.right };
+      throw this.failure(call, `answered 200 with ${decoded.left}. Is homeserver.url the address of Synapse?`);
+    }
+    const error = decodeJson(MatrixErrorBody, body);
+    if (E.isRight(error) && [400, 401, 403, 429].includes(status)) return { refusal: { status, body: error.right } };
+    if (status === 508) throw this.failure(call, "came back to the kit. Set homeserver.url to Synapse's own port.");
+    const target = headers.location === undefined ? '' : ` to ${publicUrl(headers.location, call.url)}`;
+    throw this.failure(
+      call,
+      `answered ${status}${target}${status < 500 ? '. Is homeserver.url the address of Synapse?' : ''}`,
+    );
+  }
+
+  failure(call: Pick<HttpCall, 'method' | 'url'>, what: string): UnavailableError {
+    return this.#client.failure(call, what);
+  }
+
+  close(): void {
+    this.#client.close();
+  }
+}

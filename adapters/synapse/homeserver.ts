@@ -1,0 +1,75 @@
+import * as t from 'io-ts';
+import { LRUCache } from 'lru-cache';
+import type { CallContext } from '../../lib/contracts/call.js';
+import type { Caller, Homeserver } from '../../lib/contracts/homeserver.js';
+import type { HttpCall } from '../wire/http-client.js';
+import { ifValid, object, rows } from '../wire/lenient.js';
+import { UserRow } from '../wire/messages.js';
+import { unreachable } from '../wire/reachability.js';
+import { SynapseApi } from './api.js';
+import type { SynapseSettings } from './settings.js';
+
+const Whoami = object({ user_id: t.string, is_guest: ifValid(t.boolean) });
+const SearchResults = object({ limited: ifValid(t.boolean), results: rows(UserRow) });
+
+const MAX_REMEMBERED_BYTES = 4_000_000;
+const ENTRY_OVERHEAD_BYTES = 200;
+
+const MALFORMED_TOKEN = {
+  refusal: {
+    status: 401,
+    body: { errcode: 'M_UNKNOWN_TOKEN', error: 'Invalid access token passed.', soft_logout: false },
+  },
+};
+
+/** Only such a token can stand in a header, so no other was ever issued. */
+const isWellFormed = ({ accessToken }: Caller): boolean => /^[!-~]+$/.test(accessToken);
+
+export function createHomeserver(settings: SynapseSettings): Homeserver {
+  const api = new SynapseApi(settings);
+  const owners = new LRUCache<string, { userId: string; isGuest: boolean }>({
+    ttl: settings.tokenCache || 1,
+    ttlResolution: 0,
+    maxSize: MAX_REMEMBERED_BYTES,
+    sizeCalculation: (_, key) => key.length + ENTRY_OVERHEAD_BYTES,
+  });
+
+  // An application service's token names another user with each `user_id`, and each homeserver has its own tokens.
+  const keyOf = (caller: Caller): string =>
+    `${api.addressFor(caller.host)} ${caller.accessToken} ${JSON.stringify(caller.asUser)}`;
+
+  function asCaller(caller: Caller, method: string, path: string, { signal }: CallContext): HttpCall {
+    const query = caller.asUser === undefined ? '' : `?${new URLSearchParams({ user_id: caller.asUser }).toString()}`;
+    const url = `${api.addressFor(caller.host)}/_matrix/client/v3/${path}${query}`;
+    return { method, url, headers: { authorization: `Bearer ${caller.accessToken}` }, signal };
+  }
+
+  return {
+    timeout: settings.timeout,
+
+    async whoami(caller, context) {
+      if (!isWellFormed(caller)) return MALFORMED_TOKEN;
+      const key = keyOf(caller);
+      const known = owners.get(key);
+      if (known) return known;
+
+      const answer = await api.ask(asCaller(caller, 'GET', 'account/whoami', context), Whoami);
+      if ('refusal' in answer) return answer;
+      const owner = { userId: answer.value.user_id, isGuest: answer.value.is_guest ?? false };
+      if (settings.tokenCache > 0) owners.set(key, owner);
+      return owner;
+    },
+
+    async searchUsers({ term, limit }, caller, context) {
+      if (!isWellFormed(caller)) return MALFORMED_TOKEN;
+      const call = asCaller(caller, 'POST', 'user_directory/search', context);
+      const answer = await api.ask({ ...call, body: JSON.stringify({ search_term: term, limit }) }, SearchResults);
+      if ('value' in answer) return { users: answer.value.results.rows, limited: answer.value.limited ?? false };
+      if (answer.refusal.status === 401) owners.delete(keyOf(caller));
+      return answer;
+    },
+
+    check: ({ signal }) => unreachable(api.addresses, 'homeserver.url', signal),
+    close: async () => api.close(),
+  };
+}

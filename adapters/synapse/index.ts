@@ -1,0 +1,33 @@
+/**
+ * The client for Synapse, or any homeserver with the standard client API.
+ *
+ * @module matrix-identity-kit/synapse
+ */
+import type { Homeserver } from '../../lib/contracts/homeserver.js';
+import { dictionary, section } from '../../lib/settings/section.js';
+import { decodeOptions, refine } from '../../lib/settings/setting.js';
+import { baseUrl } from '../wire/http-settings.js';
+import { createHomeserver } from './homeserver.js';
+import { synapseFields, type SynapseOptions } from './settings.js';
+
+export type { SynapseOptions };
+
+/**
+ * The homeserver that checks access tokens, and whose own search results are merged in.
+ *
+ * @example
+ * ```ts
+ * createKit({ domain: 'example.org', homeserver: synapse({ url: 'http://localhost:8008' }), stores });
+ * ```
+ * @throws ConfigError with everything that is wrong with the options.
+ */
+export function synapse(options: SynapseOptions): Homeserver {
+  const fields = section({ ...synapseFields(process.cwd()), hosts: dictionary(baseUrl) });
+  const homeserver = refine(fields, (settings, reject) => {
+    if (settings.url === undefined && Object.keys(settings.hosts).length === 0) {
+      reject('url', "is missing. Set it to Synapse's own address, such as http://localhost:8008.");
+    }
+    return createHomeserver(settings);
+  });
+  return decodeOptions('synapse', homeserver, options);
+}

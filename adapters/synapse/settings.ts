@@ -1,0 +1,29 @@
+import { duration, type Duration } from '../../lib/settings/values.js';
+import { optional, withDefault, type Setting } from '../../lib/settings/setting.js';
+import { baseUrl, httpFields, type HttpOptions, type HttpSettings } from '../wire/http-settings.js';
+
+/** The options of {@link synapse}, and the keys of the `homeserver` section. */
+export interface SynapseOptions extends HttpOptions {
+  /** Synapse's own address, not the public one: the reverse proxy would send searches back to the kit. */
+  readonly url?: string;
+  /** Another address for each host name that clients use. A config file gives these in `dns.overwrite`. */
+  readonly hosts?: Readonly<Record<string, string>>;
+  /** How long a good access token is remembered; 10 s by default, and 0 for not at all. */
+  readonly tokenCache?: Duration;
+}
+
+export interface SynapseSettings extends HttpSettings {
+  readonly url: string | undefined;
+  readonly hosts: Readonly<Record<string, string>>;
+  readonly tokenCache: number;
+}
+
+type SharedSettings = Omit<SynapseSettings, 'hosts'>;
+
+export function synapseFields(directory: string): { [K in keyof SharedSettings]: Setting<SharedSettings[K]> } {
+  return {
+    ...httpFields(directory),
+    url: optional(baseUrl),
+    tokenCache: withDefault(duration({ zero: true }), 10_000),
+  };
+}

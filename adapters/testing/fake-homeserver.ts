@@ -1,0 +1,87 @@
+import { randomBytes } from 'node:crypto';
+import { fakeServer, matrixError, type Answer, type FakeServer, type RecordedCall } from './fake-server.js';
+
+/** An account on a fake homeserver. */
+export interface FakeAccount {
+  readonly userId: string;
+  readonly displayName?: string;
+  readonly avatarUrl?: string;
+  readonly isGuest?: boolean;
+}
+
+/** Answers the calls that the kit makes as Synapse does, with `search_all_users` on. */
+export interface FakeHomeserver extends FakeServer {
+  /** Creates or replaces the account, and returns a new access token for it. */
+  signIn(account: FakeAccount | string): string;
+  /** Revokes a token. */
+  signOut(accessToken: string): void;
+}
+
+const SYNAPSE_MAX_ROWS = 50;
+
+const wordsOf = (text: string): string[] => text.toLowerCase().match(/[\p{L}\p{N}._-]+/gu) ?? [];
+
+/**
+ * Starts a stand-in for Synapse on a loopback port.
+ *
+ * @example
+ * ```ts
+ * const homeserver = await fakeHomeserver();
+ * const accessToken = homeserver.signIn('@alice:example.org');
+ * const kit = createKit({ domain: 'example.org', homeserver: synapse({ url: homeserver.url }) });
+ * ```
+ */
+export async function fakeHomeserver(
+  options: { readonly accounts?: readonly FakeAccount[] } = {},
+): Promise<FakeHomeserver> {
+  const accounts = new Map(options.accounts?.map((account) => [account.userId, account]));
+  const sessions = new Map<string, string>();
+
+  function search(caller: FakeAccount, { body }: RecordedCall): Answer {
+    if (caller.isGuest) return matrixError(403, 'M_GUEST_ACCESS_FORBIDDEN', 'Guest access not allowed');
+    const { search_term: term, limit = 10 } = body as { search_term: string; limit?: number };
+    const typed = wordsOf(term);
+    const found = [...accounts.values()].filter(({ userId, displayName = '', isGuest }) => {
+      const known = wordsOf(`${userId} ${displayName}`);
+      const matches = typed.length > 0 && typed.every((word) => known.some((each) => each.startsWith(word)));
+      return matches && !isGuest && userId !== caller.userId;
+    });
+    const results = found.slice(0, Math.min(limit, SYNAPSE_MAX_ROWS)).map((account) => ({
+      user_id: account.userId,
+      display_name: account.displayName ?? null,
+      avatar_url: account.avatarUrl ?? null,
+    }));
+    return [200, { limited: found.length > results.length, results }];
+  }
+
+  function signedIn(call: RecordedCall, answer: (caller: FakeAccount, call: RecordedCall) => Answer): Answer {
+    const token = /^Bearer (.+)$/.exec(call.headers.authorization ?? '')?.[1] ?? call.query.access_token;
+    if (token === undefined) return matrixError(401, 'M_MISSING_TOKEN', 'Missing access token.');
+    const caller = accounts.get(sessions.get(token) ?? '');
+    if (caller) return answer(caller, call);
+    return matrixError(401, 'M_UNKNOWN_TOKEN', 'Invalid access token passed.', { soft_logout: false });
+  }
+
+  const server = await fakeServer((call) => {
+    const route = `${call.method} ${call.path.replace(/^\/_matrix\/client\/(?:r0|v3|unstable)/, '')}`;
+    if (route === 'POST /user_directory/search') return signedIn(call, search);
+    if (route === 'GET /account/whoami') {
+      return signedIn(call, ({ userId, isGuest = false }) => [200, { user_id: userId, is_guest: isGuest }]);
+    }
+    return matrixError(404, 'M_UNRECOGNIZED', 'Unrecognized request');
+  });
+
+  return {
+    ...server,
+    signIn(who) {
+      const account = typeof who === 'string' ? (accounts.get(who) ?? { userId: who }) : who;
+      const token = `syt_${randomBytes(12).toString('hex')}`;
+      accounts.set(account.userId, account);
+      sessions.set(token, account.userId);
+      return token;
+    },
+    signOut(accessToken) {
+      sessions.delete(accessToken);
+    },
+  };
+}

@@ -1,0 +1,10 @@
+/**
+ * Fixtures for your own tests. They depend on no test runner.
+ *
+ * @module matrix-identity-kit/testing
+ */
+export { cast } from './cast.js';
+export { fakeHomeserver, type FakeAccount, type FakeHomeserver } from './fake-homeserver.js';
+export { fakeRestBackend, type FakeRestBackend } from './fake-rest-backend.js';
+export type { Behaviour, FakeServer, RecordedCall } from './fake-server.js';
+export { recordingLogger, type LogEntry, type RecordingLogger } from './recording-logger.js';

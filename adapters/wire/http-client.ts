@@ -1,0 +1,145 @@
+import { Agent as HttpAgent } from 'node:http';
+import { Agent as HttpsAgent } from 'node:https';
+import got, { type Got, type Method, type PlainResponse } from 'got';
+import { UnavailableError } from '../../lib/contracts/errors.js';
+import { VERSION } from '../../lib/version.js';
+import type { HttpSettings } from './http-settings.js';
+
+export interface HttpCall {
+  readonly method: string;
+  readonly url: string;
+  readonly headers?: Readonly<Record<string, string | undefined>>;
+  /** JSON, unless `headers` says otherwise. */
+  readonly body?: string | Uint8Array;
+  readonly signal: AbortSignal;
+  /** It may be sent again when a kept-alive connection turns out to be dead. Never true for a login. */
+  readonly repeatable?: boolean;
+  readonly timeout?: number;
+}
+
+export interface HttpAnswer {
+  readonly status: number;
+  readonly headers: PlainResponse['headers'];
+  readonly body: Buffer;
+}
+
+// Node and Apache drop an idle connection after 5 s. Dropping it first keeps a login from being sent into a dead one.
+const IDLE_MS = 4000;
+const MAX_SOCKETS = 256;
+
+/** An address as it may be logged: the user info and the query may hold secrets. */
+export function publicUrl(url: string, base?: string): string {
+  if (!URL.canParse(url, base)) return 'an address that is not valid';
+  const { protocol, host, pathname } = new URL(url, base);
+  return `${protocol}//${host}${pathname}`;
+}
+
+export const describeCall = ({ method, url }: Pick<HttpCall, 'method' | 'url'>): string =>
+  `${method} ${publicUrl(url)}`;
+
+export function describeNetworkError(code = 'an unknown error'): string {
+  if (code === 'ECONNREFUSED') return 'the connection was refused (ECONNREFUSED). Is the server running?';
+  if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') return `the host name does not resolve (${code})`;
+  if (code === 'ECONNRESET' || code === 'EPIPE') return `the connection was cut (${code})`;
+  if (code.includes('CERTIFICATE_REQUIRED'))
+    return `the server wants a client certificate (${code}). Set tls.cert and tls.key.`;
+  if (/CERT|SIGNATURE/.test(code))
+    return `the server's certificate is not accepted (${code}). For a private CA, set tls.ca.`;
+  if (code === 'EPROTO' || code.startsWith('ERR_SSL'))
+    return `TLS could not be set up (${code}). Does that port speak https?`;
+  return code;
+}
+
+class StaleConnection extends Error {}
+
+/**
+ * Calls one service over kept-alive connections, with bounded time and size. got's errors hold the whole request,
+ * secrets included, so none of them leaves this class.
+ */
+export class HttpClient {
+  readonly #owner: string;
+  readonly #settings: HttpSettings;
+  readonly #agent: { http: HttpAgent; https: HttpsAgent };
+  readonly #got: Got;
+
+  constructor(owner: string, settings: HttpSettings) {
+    const { ca, cert, key, passphrase } = settings.tls;
+    const pool = { keepAlive: true, timeout: IDLE_MS, maxSockets: MAX_SOCKETS };
+    this.#owner = owner;
+    this.#settings = settings;
+    this.#agent = { http: new HttpAgent(pool), https: new HttpsAgent(pool) };
+    this.#got = got.extend({
+      agent: this.#agent,
+      https: { certificateAuthority: ca, certificate: cert, key, passphrase },
+      headers: { 'user-agent': `matrix-identity-kit/${VERSION}`, accept: 'application/json', ...settings.headers },
+      followRedirect: false,
+      throwHttpErrors: false,
+      retry: { limit: 0 },
+    });
+  }
+
+  async send(call: HttpCall): Promise<HttpAnswer> {
+    try {
+      return await this.#attempt(call, call.repeatable ?? false);
+    } catch (error) {
+      if (!(error instanceof StaleConnection)) throw error;
+      // What killed one idle connection has killed the others.
+      for (const agent of Object.values(this.#agent)) {
+        for (const socket of Object.values(agent.freeSockets).flat()) socket?.destroy();
+      }
+      return this.#attempt(call, false);
+    }
+  }
+
+  /** The error for a call that went wrong. `what` goes on from "POST https://…". */
+  failure(call: Pick<HttpCall, 'method' | 'url'>, what: string): UnavailableError {
+    return new UnavailableError(this.#owner, `${describeCall(call)} ${what}`);
+  }
+
+  close(): void {
+    for (const agent of Object.values(this.#agent)) agent.destroy();
+  }
+
+  #attempt(call: HttpCall, mayRepeat: boolean): Promise<HttpAnswer> {
+    const { method, url, body, signal, timeout = this.#settings.timeout } = call;
+    const { maxResponseBytes } = this.#settings;
+    return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      const headers = body === undefined ? call.headers : { 'content-type': 'application/json', ...call.headers };
+      // The stream interface lets the size be checked as the reply arrives, and after it is unpacked.
+      const stream = this.#got.stream(url, { method: method as Method, headers, body: body as Buffer | undefined });
+      if (body === undefined && method !== 'GET' && method !== 'HEAD') stream.end();
+
+      const settle = (): void => {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', cancel);
+      };
+      const fail = (error: Error): void => {
+        settle();
+        stream.destroy();
+        reject(error);
+      };
+      const cancel = (): void => fail(signal.reason as Error);
+      const timer = setTimeout(() => fail(this.failure(call, `gave no answer within ${timeout} ms`)), timeout);
+      signal.addEventListener('abort', cancel);
+
+      const chunks: Buffer[] = [];
+      let size = 0;
+      stream.on('data', (chunk: Buffer) => {
+        size += chunk.length;
+        if (size <= maxResponseBytes) chunks.push(chunk);
+        else fail(this.failure(call, `answered with more than ${maxResponseBytes} bytes (maxResponseBytes)`));
+      });
+      stream.on('error', ({ code }: NodeJS.ErrnoException) => {
+        const stale =
+          mayRepeat && stream.reusedSocket && !stream.response && (code === 'ECONNRESET' || code === 'EPIPE');
+        fail(stale ? new StaleConnection() : this.failure(call, `failed: ${describeNetworkError(code)}`));
+      });
+      stream.once('end', () => {
+        settle();
+        const { statusCode = 0, headers = {} } = stream.response ?? {};
+        resolve({ status: statusCode, headers, body: Buffer.concat(chunks) });
+      });
+    });
+  }
+}

@@ -1,0 +1,26 @@
+import { withDefault, type Setting } from '../../lib/settings/setting.js';
+import { flag, integer, word } from '../../lib/settings/values.js';
+
+/** What every built-in store takes. */
+export interface StoreOptions {
+  /** For logs and errors. By default, the kind of store. */
+  readonly name?: string;
+  /** True by default, except in a top-level section of a config file. */
+  readonly enabled?: boolean;
+}
+
+/** Where a store's settings stand, which decides how they are read. */
+export interface Origin {
+  /** Relative paths start here. */
+  readonly directory: string;
+  /** What a missing `enabled` means. */
+  readonly enabled: boolean;
+}
+
+export const inCode = (): Origin => ({ directory: process.cwd(), enabled: true });
+
+export function storeFields(kind: string, origin: Origin): { name: Setting<string>; enabled: Setting<boolean> } {
+  return { name: withDefault(word, kind), enabled: withDefault(flag, origin.enabled) };
+}
+
+export const replyLimit = withDefault(integer(1), 16 * 1024 * 1024);

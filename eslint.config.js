@@ -1,0 +1,46 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+const unloadable = {
+  regex: '^(fp-ts|io-ts)/(?!lib/.*\\.js$)',
+  message: 'Plain Node loads only paths such as fp-ts/lib/Either.js.',
+};
+
+const restrictImports = (files, ...patterns) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: [unloadable, ...patterns] }] },
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'site'] },
+  js.configs.recommended,
+  {
+    files: ['{lib,adapters,examples}/**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      // Contracts return promises, and an async function is the plainest way to turn a throw into a rejection.
+      '@typescript-eslint/require-await': 'off',
+    },
+  },
+  { files: ['spec/**/*.ts'], extends: [tseslint.configs.recommended] },
+
+  restrictImports(['**/*.ts']),
+  restrictImports(['lib/**'], { regex: '(^|/)adapters/', message: 'lib/ imports nothing from adapters/.' }),
+  restrictImports(['lib/{contracts,matrix}/**'], {
+    regex: '^\\.\\./(?!contracts/)',
+    message: 'Contracts and pure functions depend on no feature.',
+  }),
+  restrictImports(['adapters/!(config|cli|testing)/*.ts'], {
+    regex: '^\\.\\./(?!wire/|\\.\\./lib/)',
+    message: 'An adapter imports only lib/ and wire/.',
+  }),
+  restrictImports(['examples/**'], {
+    regex: '(^|/)(lib|adapters|dist)/',
+    message: 'Examples import the package by name.',
+  }),
+);

@@ -1,0 +1,108 @@
+import type { CallOptions, Realm } from '../contracts/call.js';
+import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
+import type { Logger } from '../contracts/logger.js';
+import type { Account, MatrixUser, Profile, Threepid } from '../contracts/people.js';
+import type { Store } from '../contracts/store.js';
+import type { IdentityService } from '../identity/service.js';
+import { userIdMatcher } from '../matrix/glob.js';
+import { userFromInput } from '../matrix/user-id.js';
+import type { ValueOf } from '../settings/setting.js';
+import { orOutage, type Link } from '../stores/link.js';
+import { cleanProfile, resolveId } from '../stores/person.js';
+import type { authSettings } from './settings.js';
+
+/** A password, with a user name or ID as typed, or with an address. */
+export type Credentials =
+  { readonly user: string; readonly password: string } | { readonly threepid: Threepid; readonly password: string };
+
+/** Who logged in, as the accepting store describes them. */
+export interface AuthenticatedUser extends Profile {
+  readonly userId: string;
+}
+
+/** Checks passwords against the stores. */
+export interface AuthService {
+  /**
+   * The first store that accepts wins. Resolves to `undefined` when the login is refused.
+   *
+   * @throws UnavailableError when no store accepted and one could not be asked.
+   */
+  authenticate(credentials: Credentials, options?: CallOptions): Promise<AuthenticatedUser | undefined>;
+}
+
+interface Parts {
+  readonly stores: readonly Link<Store>[];
+  readonly identity: IdentityService;
+  readonly realm: Realm;
+  readonly logger: Logger;
+  readonly settings: ValueOf<typeof authSettings>;
+}
+
+// Longer than any address, and a bound on the time that a rewrite rule can take.
+const MAX_TYPED_LENGTH = 500;
+
+export function authService({ stores, identity, realm, logger, settings }: Parts): AuthService {
+  const isDenied = userIdMatcher(settings.deny);
+  const rules = settings.rewrite.user.rules.map(({ regex, medium }) => ({
+    test: new RegExp(`^(?:${regex})$`),
+    medium,
+  }));
+
+  async function ownerOf(threepid: Threepid, options: CallOptions): Promise<MatrixUser | undefined> {
+    const [match] = await identity.lookup([threepid], options);
+    return match && userFromInput(match.userId, realm.domain);
+  }
+
+  async function identify(credentials: Credentials, options: CallOptions): Promise<MatrixUser | undefined> {
+    const { user, threepid } = credentials as { user?: unknown; threepid?: Threepid };
+    if (user === undefined && threepid) return ownerOf(threepid, options);
+    if (typeof user !== 'string') throw new InvalidInputError('A login needs "user", as text, or "threepid".');
+    if (user.length > MAX_TYPED_LENGTH) return undefined;
+    // A full ID already names an account, and Synapse sends one when a signed-in user confirms their password.
+    const rule = user.startsWith('@') ? undefined : rules.find(({ test }) => test.test(user));
+    return rule ? ownerOf({ medium: rule.medium, address: user }, options) : userFromInput(user, realm.domain);
+  }
+
+  function admit(store: string, asked: MatrixUser, account: Account): AuthenticatedUser | undefined {
+    const named = resolveId(account.id ?? asked.userId, realm)?.userId;
+    const usable = named !== undefined && userFromInput(named, realm.domain)?.userId === named;
+    if (usable && !isDenied(named)) return { userId: named, ...cleanProfile(account, realm) };
+
+    const why = usable ? 'is in auth.deny' : `is no valid user ID on ${realm.domain}`;
+    logger.warn({ store }, `${store}: login of ${asked.userId} refused: its account ${named ?? 'name'} ${why}`);
+    return undefined;
+  }
+
+  return {
+    async authenticate(credentials, options = {}) {
+      const password = (credentials as Partial<Credentials> | undefined)?.password;
+      if (typeof password !== 'string') throw new InvalidInputError('A login needs "password", as text.');
+      if (password === '') return undefined;
+      const user = await identify(credentials, options);
+      if (!user) return undefined;
+      if (isDenied(user.userId)) {
+        logger.info({ userId: user.userId }, `no store is asked about ${user.userId}, who is in auth.deny`);
+        return undefined;
+      }
+
+      let outage: UnavailableError | undefined;
+      for (const link of stores) {
+        const { auth } = link.target;
+        if (!auth) continue;
+        const answer = await orOutage(
+          link.call('login', { ...options, secret: password }, async (context) => {
+            const account: unknown = await auth.authenticate({ user, password }, context);
+            if (!account) return undefined;
+            // An empty result set or an error handed back by mistake must not open an account.
+            if (typeof account === 'object' && !Array.isArray(account) && !(account instanceof Error)) return account;
+            throw new Error('authenticate() must resolve to an account object, or to undefined');
+          }),
+        );
+        if (answer instanceof UnavailableError) outage ??= answer;
+        else if (answer) return admit(link.name, user, answer);
+      }
+      if (outage) throw outage;
+      return undefined;
+    },
+  };
+}

@@ -1,0 +1,34 @@
+import type { CallContext } from './call.js';
+import type { Refusal } from './errors.js';
+import type { StoreUser } from './people.js';
+import type { Finding } from './store.js';
+
+/** How a client presented itself. */
+export interface Caller {
+  readonly accessToken: string;
+  /** The `user_id` parameter, with which an application service acts as one of its users. */
+  readonly asUser?: string;
+  /** The request's `Host` header. It may choose among configured addresses, and is never one itself. */
+  readonly host?: string;
+}
+
+/** The homeserver, as the kit needs it. A refusal is a value; an outage is thrown. */
+export interface Homeserver {
+  /** Whose token this is. */
+  whoami(
+    caller: Caller,
+    context: CallContext,
+  ): Promise<{ readonly userId: string; readonly isGuest: boolean } | { readonly refusal: Refusal }>;
+  /** The homeserver's own user directory, as the caller sees it. */
+  searchUsers(
+    query: { readonly term: string; readonly limit: number },
+    caller: Caller,
+    context: CallContext,
+  ): Promise<{ readonly users: readonly StoreUser[]; readonly limited: boolean } | { readonly refusal: Refusal }>;
+  /** Milliseconds that a call may take, in place of the kit's `limits.storeTimeout`. */
+  readonly timeout?: number;
+  /** What is wrong with its set-up, and the mend. */
+  check?(context: CallContext): Promise<readonly Finding[]>;
+  /** Called by `kit.close()`. */
+  close?(): Promise<void>;
+}

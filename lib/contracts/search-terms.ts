@@ -1,0 +1,41 @@
+/**
+ * The kinds of key under which a person is found. A `plain…` field holds the forms without accents and punctuation,
+ * where they differ from the ones as written.
+ */
+export const FIELDS = [
+  'id',
+  'address',
+  'name',
+  'plainName',
+  'word',
+  'plainWord',
+  'joined',
+  'spelling',
+  'sound',
+  'run',
+  'plainRun',
+  'tag',
+] as const;
+
+/** A kind of key. An index need not know what the kinds mean. */
+export type Field = (typeof FIELDS)[number];
+
+/** All that a person is found by, as made by the kit's analyzer. */
+export type Keys = Readonly<Record<Field, readonly string[]>>;
+
+/**
+ * A test on one field, which holds if it holds for any key there.
+ *
+ * - `equals` and `prefix` may name any field.
+ * - `contains` names `word` or `plainWord`, and has three characters or more.
+ * - `near` names those or `spelling`. It holds for a key that is one edit away (a character added, dropped or changed,
+ *   or two neighbours swapped), if the key or the text has five characters or more.
+ */
+export interface KeyTest {
+  readonly op: 'equals' | 'prefix' | 'contains' | 'near';
+  readonly field: Field;
+  readonly text: string;
+}
+
+/** Tests joined by "and" and "or". `any` of nothing is false; `all` is never empty. */
+export type Condition = KeyTest | { readonly op: 'all' | 'any'; readonly of: readonly Condition[] };

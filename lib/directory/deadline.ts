@@ -1,0 +1,33 @@
+import type { LinkCall } from '../stores/link.js';
+
+/** The time that one search has. */
+export class Deadline {
+  readonly #span: number;
+  readonly #options: LinkCall;
+  #end: number;
+
+  constructor(span: number, options: LinkCall) {
+    this.#span = span;
+    this.#options = options;
+    this.#end = performance.now() + span;
+  }
+
+  get passed(): boolean {
+    return performance.now() >= this.#end || this.#options.signal?.aborted === true;
+  }
+
+  /** For a call that starts with the search. */
+  get whole(): LinkCall {
+    return { ...this.#options, timeout: this.#span };
+  }
+
+  /** For a call that starts later. */
+  get rest(): LinkCall {
+    return { ...this.#options, timeout: Math.max(1, Math.ceil(this.#end - performance.now())) };
+  }
+
+  /** A source that hung must not also cost the rows of the others, which have yet to be checked. */
+  reserveForMerging(): void {
+    this.#end = Math.max(this.#end, performance.now() + this.#span / 4);
+  }
+}

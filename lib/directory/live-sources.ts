@@ -1,0 +1,79 @@
+import type { CallContext, Realm } from '../contracts/call.js';
+import { TokenRefusedError, UnavailableError } from '../contracts/errors.js';
+import type { Caller, Homeserver } from '../contracts/homeserver.js';
+import type { Person, StoreUser } from '../contracts/people.js';
+import type { DirectoryProvider, Store } from '../contracts/store.js';
+import { userFromInput } from '../matrix/user-id.js';
+import { Pacer } from '../runtime/pacer.js';
+import type { Link, LinkCall } from '../stores/link.js';
+import { reportSkipped, toPerson } from '../stores/person.js';
+import { HOMESERVER } from '../stores/store-links.js';
+
+/** What one source found. */
+export interface Harvest {
+  readonly rows: readonly Person[];
+  readonly limited: boolean;
+  /** How the rows were found. The index's are `undefined`: they count only if we can see that they match. */
+  readonly by?: 'name' | 'threepid' | 'homeserver';
+}
+
+export interface LiveQuestion {
+  /** As typed. */
+  readonly term: string;
+  readonly limit: number;
+  readonly call: LinkCall;
+  readonly realm: Realm;
+}
+
+async function toPeople(
+  users: readonly StoreUser[],
+  source: string,
+  realm: Realm,
+  context: CallContext,
+): Promise<Person[]> {
+  const people: Person[] = [];
+  const pacer = new Pacer();
+  for (const user of users) {
+    const person = toPerson(user, source, realm, source === HOMESERVER);
+    if (person) people.push(person);
+    if (pacer.due) await pacer.rest();
+  }
+  reportSkipped(context.logger, source, users.length - people.length, 'no usable user ID');
+  return people;
+}
+
+export function askStore(
+  link: Link<Store>,
+  directory: DirectoryProvider,
+  by: 'name' | 'threepid',
+  { term, limit, call, realm }: LiveQuestion,
+): Promise<Harvest> {
+  // A backend knows user names, not Matrix IDs: it would never find `kim:example.org`.
+  const meant = by === 'name' && term.startsWith('@') ? userFromInput(term, realm.domain) : undefined;
+  return link.call(`search by ${by}`, call, async (context) => {
+    const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
+    const { users, limited } = await directory.search(query, context);
+    const rows = await toPeople(users, link.name, realm, context);
+    if (meant) return { rows: rows.filter(({ userId }) => userId === meant.userId), limited: false, by };
+    return { rows, limited: !!(limited as unknown), by };
+  });
+}
+
+export async function askHomeserver(
+  link: Link<Homeserver>,
+  caller: Caller,
+  { term, limit, call, realm }: LiveQuestion,
+): Promise<Harvest> {
+  const answer = await link.call('search', { ...call, secret: caller.accessToken }, async (context) => {
+    const found = await link.target.searchUsers({ term, limit }, caller, context);
+    if (!('refusal' in found))
+      return { rows: await toPeople(found.users, HOMESERVER, realm, context), limited: found.limited };
+    const { status, body } = found.refusal;
+    if (status === 401) return found;
+    const mend = status === 429 ? " Raise rc_user_directory in Synapse's config." : '';
+    throw new UnavailableError(HOMESERVER, `the search was refused with ${status} ${body.errcode}.${mend}`);
+  });
+  // The token was good when it was remembered, and has been revoked since.
+  if ('refusal' in answer) throw new TokenRefusedError(answer.refusal);
+  return { ...answer, by: 'homeserver' };
+}

@@ -1,0 +1,52 @@
+import type { Person } from '../contracts/people.js';
+import { byStanding, type Standing } from '../search/ranking.js';
+import type { Viewer } from './visibility.js';
+
+/** One person, with what each source says about them, in order of precedence. */
+export interface Candidate {
+  readonly userId: string;
+  readonly rows: readonly Person[];
+  readonly standing: Standing;
+}
+
+/** Ranks a person by some rows. `undefined` if those rows are no reason to show them. */
+export type Judge = (userId: string, rows: readonly Person[]) => Candidate | undefined;
+
+export const bestFirst = (a: Candidate, b: Candidate): number => byStanding(a.standing, b.standing);
+
+/** Collects the best people whom the requester may see, checking no more of them than it has to. */
+export class Shortlist {
+  readonly #size: number;
+  readonly #viewer: Viewer;
+  readonly #judge: Judge;
+  #best: Candidate[] = [];
+
+  constructor(size: number, viewer: Viewer, judge: Judge) {
+    this.#size = size;
+    this.#viewer = viewer;
+    this.#judge = judge;
+  }
+
+  get best(): readonly Candidate[] {
+    return this.#best;
+  }
+
+  /** Takes the next candidates, best first. Resolves to true once no later one can make the list. */
+  async offer(candidates: readonly Candidate[]): Promise<boolean> {
+    for (let from = 0, step = this.#size; from < candidates.length; from += step, step *= 2) {
+      const batch = candidates.slice(from, from + step);
+      const visible = new Set(await this.#viewer.filter(batch.flatMap(({ rows }) => rows)));
+      for (const candidate of batch) {
+        const rows = candidate.rows.filter((row) => visible.has(row));
+        // A hidden row must not lend its name or its addresses to the ranking.
+        const seen = rows.length === candidate.rows.length ? candidate : this.#judge(candidate.userId, rows);
+        if (seen) this.#best.push(seen);
+      }
+      this.#best = this.#best.sort(bestFirst).slice(0, this.#size);
+
+      const [worstKept, lastOffered] = [this.#best[this.#size - 1], batch.at(-1)];
+      if (worstKept && lastOffered && bestFirst(worstKept, lastOffered) <= 0) return true;
+    }
+    return false;
+  }
+}

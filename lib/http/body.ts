@@ -1,0 +1,42 @@
+import * as E from 'fp-ts/lib/Either.js';
+import type * as t from 'io-ts';
+import { MatrixError, tooLarge } from './matrix-error.js';
+import type { HttpRequest } from './route.js';
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+
+function parse(bytes: Uint8Array): unknown {
+  try {
+    return JSON.parse(utf8.decode(bytes));
+  } catch {
+    throw new MatrixError(400, 'M_NOT_JSON', 'The request body is not JSON in UTF-8.');
+  }
+}
+
+/** Names the field and never its value, which may be a password. */
+function explain(errors: t.Errors, missingCode: string): MatrixError {
+  const { context = [], value } = errors.find((error) => error.value !== undefined) ?? errors[0] ?? {};
+  // The members of a union or an intersection appear in the path as numbers.
+  const field = context.flatMap(({ key }) => (/^\d*$/.test(key) ? [] : [key])).join('.');
+  if (field === '') return new MatrixError(400, 'M_BAD_JSON', 'The request body must be a JSON object.');
+  if (value === undefined) return new MatrixError(400, missingCode, `"${field}" is missing.`);
+  return new MatrixError(400, 'M_BAD_JSON', `"${field}" has the wrong type.`);
+}
+
+export async function readBody(request: HttpRequest, limit: number): ReturnType<HttpRequest['body']> {
+  if (Number(request.header('content-length')) > limit) throw tooLarge(limit);
+  return request.body(limit);
+}
+
+/** The request's body, decoded; or the Matrix error for what is wrong with it. */
+export async function readJson<A>(
+  request: HttpRequest,
+  codec: t.Decoder<unknown, A>,
+  limit: number,
+  missingCode = 'M_MISSING_PARAM',
+): Promise<A> {
+  const body = await readBody(request, limit);
+  const decoded = codec.decode(body instanceof Uint8Array ? parse(body) : body.parsed);
+  if (E.isLeft(decoded)) throw explain(decoded.left, missingCode);
+  return decoded.right;
+}

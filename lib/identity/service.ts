@@ -1,0 +1,87 @@
+import type { CallOptions, Realm } from '../contracts/call.js';
+import { InvalidInputError } from '../contracts/errors.js';
+import type { Mapping, Threepid } from '../contracts/people.js';
+import type { Store } from '../contracts/store.js';
+import type { Logger } from '../contracts/logger.js';
+import { threepidKey } from '../matrix/threepid.js';
+import type { Link } from '../stores/link.js';
+import { cleanThreepid, reportSkipped, resolveId } from '../stores/person.js';
+
+/** Finds out whose an address is. */
+export interface IdentityService {
+  /**
+   * Each address that belongs to somebody, spelt as it was asked, with its owner. The first store that knows an
+   * address decides; an address that two of its users share matches nobody.
+   *
+   * @throws UnavailableError when a store that had to be asked is down.
+   */
+  lookup(
+    threepids: readonly Threepid[],
+    options?: CallOptions,
+  ): Promise<{ readonly threepid: Threepid; readonly userId: string }[]>;
+}
+
+interface Parts {
+  readonly stores: readonly Link<Store>[];
+  readonly realm: Realm;
+  readonly logger: Logger;
+  readonly maxAddresses: number;
+}
+
+const isThreepid = (value: unknown): boolean => {
+  const { medium, address } = (value ?? {}) as Partial<Threepid>;
+  return typeof medium === 'string' && typeof address === 'string';
+};
+
+export function identityService({ stores, realm, logger, maxAddresses }: Parts): IdentityService {
+  /** The owner of each address, or `null` where there are several. */
+  function ownersIn(store: string, mappings: readonly Mapping[]): Map<string, string | null> {
+    const owners = new Map<string, string | null>();
+    let skipped = 0;
+    for (const mapping of mappings as readonly (Mapping | undefined)[]) {
+      const threepid = cleanThreepid(mapping?.threepid, realm);
+      const userId = resolveId(mapping?.id, realm)?.userId;
+      if (!threepid || userId === undefined) {
+        skipped++;
+        continue;
+      }
+      const key = threepidKey(threepid);
+      const shared = owners.has(key) && owners.get(key) !== userId;
+      if (shared) logger.warn({ store, userId }, `${store}: ${userId} shares an address, so it matches nobody`);
+      owners.set(key, shared ? null : userId);
+    }
+    reportSkipped(logger, store, skipped, 'no usable address or user ID');
+    return owners;
+  }
+
+  return {
+    async lookup(threepids, options = {}) {
+      if (!(threepids instanceof Array) || !threepids.every(isThreepid)) {
+        throw new InvalidInputError('A lookup takes a list of { medium, address }, both text.');
+      }
+      if (threepids.length > maxAddresses) {
+        throw new InvalidInputError(`A lookup takes at most ${maxAddresses} addresses.`);
+      }
+      const asked = threepids.flatMap((threepid) => {
+        const canonical = cleanThreepid(threepid, realm);
+        return canonical ? [{ threepid, canonical, key: threepidKey(canonical) }] : [];
+      });
+
+      const open = new Map(asked.map(({ key, canonical }) => [key, canonical]));
+      const found = new Map<string, string | null>();
+      for (const link of stores) {
+        const { identity } = link.target;
+        if (!identity || open.size === 0) continue;
+        const owners = await link.call('lookup', options, async (context) =>
+          ownersIn(link.name, await identity.lookup([...open.values()], context)),
+        );
+        for (const [key, owner] of owners) if (open.delete(key)) found.set(key, owner);
+      }
+
+      return asked.flatMap(({ threepid, key }) => {
+        const userId = found.get(key);
+        return userId ? [{ threepid, userId }] : [];
+      });
+    },
+  };
+}

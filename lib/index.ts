@@ -1,0 +1,44 @@
+/**
+ * The kit, and the contracts that stores implement.
+ *
+ * @module matrix-identity-kit
+ */
+export { createKit, type Kit } from './kit.js';
+export { tokens } from './tokens.js';
+export {
+  ConfigError,
+  InvalidInputError,
+  KitError,
+  TokenRefusedError,
+  UnavailableError,
+  type Refusal,
+} from './contracts/errors.js';
+
+export type { CallContext, CallOptions, Realm } from './contracts/call.js';
+export type { Caller, Homeserver } from './contracts/homeserver.js';
+export type { Logger, LogMethod } from './contracts/logger.js';
+export type { Account, Mapping, MatrixUser, Person, Profile, StoreUser, Threepid } from './contracts/people.js';
+export type {
+  AuthProvider,
+  DirectoryProvider,
+  Finding,
+  IdentityStore,
+  ProfileProvider,
+  Store,
+  UserSource,
+} from './contracts/store.js';
+
+export type { AuthenticatedUser, AuthService, Credentials } from './auth/service.js';
+export type { DirectoryRow, DirectoryService } from './directory/service.js';
+export type { IdentityService } from './identity/service.js';
+export type { ProfileService, UserProfile } from './profile/service.js';
+export type { FetchHandler } from './http/fetch-handler.js';
+export type { Middleware } from './http/node-middleware.js';
+
+export type { KitOptions } from './options.js';
+export type { AuthOptions } from './auth/settings.js';
+export type { DirectoryOptions } from './directory/settings.js';
+export type { InternalOptions } from './http/internal-guard.js';
+export type { RateLimitOptions } from './http/rate-limiter.js';
+export type { LimitOptions } from './limits.js';
+export type { Duration } from './settings/values.js';

@@ -1,0 +1,140 @@
+import 'reflect-metadata';
+import { container as rootContainer, instanceCachingFactory, type DependencyContainer } from 'tsyringe';
+import { authRoutes } from './auth/routes.js';
+import { authService, type AuthService } from './auth/service.js';
+import type { Homeserver } from './contracts/homeserver.js';
+import type { Logger } from './contracts/logger.js';
+import type { Store } from './contracts/store.js';
+import { roleBook } from './directory/roles.js';
+import { directoryRoutes } from './directory/routes.js';
+import { searcher } from './directory/search.js';
+import { directoryService, type DirectoryService } from './directory/service.js';
+import { Visibility } from './directory/visibility.js';
+import { dispatcher } from './http/dispatcher.js';
+import { fetchHandler, type FetchHandler } from './http/fetch-handler.js';
+import { internalGuard } from './http/internal-guard.js';
+import { nodeMiddleware, type Middleware } from './http/node-middleware.js';
+import { probeRoutes } from './http/probe-routes.js';
+import { rateLimiter } from './http/rate-limiter.js';
+import { identityService, type IdentityService } from './identity/service.js';
+import { lifecycle } from './lifecycle.js';
+import { kitSettings, type KitOptions, type KitSettings } from './options.js';
+import { profileReader, profileService, type ProfileService } from './profile/service.js';
+import { consoleLogger } from './runtime/console-logger.js';
+import { Analyzer } from './search/analyzer.js';
+import { decodeOptions } from './settings/setting.js';
+import { Link } from './stores/link.js';
+import { HOMESERVER, linkStores } from './stores/store-links.js';
+import { tokens } from './tokens.js';
+
+/** The services, and the routes that serve them. */
+export interface Kit {
+  readonly auth: AuthService;
+  readonly directory: DirectoryService;
+  readonly identity: IdentityService;
+  readonly profile: ProfileService;
+  /** Leaves requests that are not the kit's to `next`, body unread; without `next` they get a 404. */
+  readonly middleware: Middleware;
+  readonly fetch: FetchHandler;
+  /** Starts the background work. A store that is down does not fail it. */
+  readonly start: () => Promise<void>;
+  /** Ends all work and closes the stores, after which the process can exit. */
+  readonly close: () => Promise<void>;
+}
+
+/** The options, with the parts that the caller's container adds. An option wins, and its stores come first. */
+function withRegisteredParts(options: KitOptions): KitSettings {
+  const given = decodeOptions('createKit', kitSettings, options);
+  const { container } = given;
+  if (!container) return given;
+  const registered = <T>(token: symbol): T[] =>
+    container.isRegistered(token, true) ? container.resolveAll<T>(token) : [];
+  return decodeOptions('createKit', kitSettings, {
+    ...given,
+    stores: [...given.stores, ...registered<Store>(tokens.store)],
+    homeserver: given.homeserver ?? registered<Homeserver>(tokens.homeserver).at(-1),
+    logger: given.logger ?? registered<Logger>(tokens.logger).at(-1),
+  });
+}
+
+/** Registers a part that is built once, when it is first needed, and returns the way to it. */
+function provide<T>(scope: DependencyContainer, token: symbol, build: () => T): () => T {
+  scope.register<T>(token, { useFactory: instanceCachingFactory(build) });
+  return () => scope.resolve<T>(token);
+}
+
+/**
+ * Builds a kit. Nothing is started and nothing is asked until you do so.
+ *
+ * @example
+ * ```ts
+ * const kit = createKit({ domain: 'example.org', stores: [restStore({ host: 'https://hr.example.org' })] });
+ * await kit.start();
+ * const { results } = await kit.directory.search({ term: 'leo' });
+ * await kit.close();
+ * ```
+ * @throws ConfigError with everything that is wrong with the options.
+ */
+export function createKit(options: KitOptions): Kit {
+  const settings = withRegisteredParts(options);
+  const { limits, logger = consoleLogger, warnings } = settings;
+  const realm = { domain: settings.domain, defaultCountry: settings.defaultCountry };
+  const environment = { realm, logger, timeout: limits.storeTimeout };
+  const stores = linkStores(settings.stores, environment);
+  const homeserver =
+    settings.homeserver && new Link(HOMESERVER, settings.homeserver, environment, settings.homeserver.timeout);
+
+  // The scope resolves only what is registered here, so nothing on tsyringe's global container reaches this kit.
+  const scope = rootContainer.createChildContainer();
+  const readProfile = provide(scope, Symbol('ProfileReader'), () => profileReader(realm));
+  const profile = provide(scope, tokens.profile, () => profileService(readProfile(), stores));
+  const identity = provide(scope, tokens.identity, () =>
+    identityService({ stores, realm, logger, maxAddresses: limits.lookupAddresses }),
+  );
+  const auth = provide(scope, tokens.auth, () =>
+    authService({ stores, identity: identity(), realm, logger, settings: settings.auth }),
+  );
+  const analyzer = provide(scope, Symbol('Analyzer'), () => new Analyzer(realm));
+  const visibility = provide(
+    scope,
+    Symbol('Visibility'),
+    () => new Visibility(settings.directory, roleBook(readProfile(), stores), environment),
+  );
+  const search = provide(scope, Symbol('Search'), () =>
+    searcher({
+      stores,
+      homeserver,
+      analyzer: analyzer(),
+      visibility: visibility(),
+      settings: settings.directory,
+      limits,
+      realm,
+    }),
+  );
+  const directory = provide(scope, tokens.directory, () => directoryService(search(), homeserver));
+
+  const maxBody = limits.bodyBytes;
+  const guard = internalGuard(settings.server.internal);
+  const charge = rateLimiter(settings.directory.rateLimit);
+  const dispatch = dispatcher(
+    [
+      ...probeRoutes(),
+      ...authRoutes({ auth: auth(), guard, logger, maxBody }),
+      ...(homeserver ? directoryRoutes({ search: search(), homeserver, charge, maxBody }) : []),
+    ],
+    logger,
+  );
+
+  for (const token of [tokens.auth, tokens.directory, tokens.identity, tokens.profile]) {
+    settings.container?.register(token, { useValue: scope.resolve(token) });
+  }
+  return {
+    auth: auth(),
+    directory: directory(),
+    identity: identity(),
+    profile: profile(),
+    middleware: nodeMiddleware(dispatch),
+    fetch: fetchHandler(dispatch),
+    ...lifecycle({ stores, homeserver, logger, warnings }),
+  };
+}

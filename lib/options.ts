@@ -1,0 +1,91 @@
+import type { DependencyContainer } from 'tsyringe';
+import { authSettings, type AuthOptions } from './auth/settings.js';
+import type { Homeserver } from './contracts/homeserver.js';
+import type { Logger } from './contracts/logger.js';
+import type { Store } from './contracts/store.js';
+import { directorySettings, type DirectoryOptions } from './directory/settings.js';
+import { internalSettings, type InternalOptions } from './http/internal-guard.js';
+import { limitSettings, type LimitOptions } from './limits.js';
+import { isCountry } from './matrix/threepid.js';
+import { isServerName } from './matrix/user-id.js';
+import { list, section } from './settings/section.js';
+import { optional, scalar, withDefault, type ValueOf } from './settings/setting.js';
+import { integer, part, text, textual, word } from './settings/values.js';
+
+/** What `createKit` takes, and `loadConfig` gives. */
+export interface KitOptions {
+  /** The homeserver's server name: the part of a user ID after the colon. */
+  readonly domain: string;
+  /** The country of phone numbers that are stored without one, such as `DE`. */
+  readonly defaultCountry?: string;
+  /** In order of precedence. */
+  readonly stores?: readonly Store[];
+  /** Without it, the client routes are not served. */
+  readonly homeserver?: Homeserver;
+  /** By default, warnings and errors go to the console. */
+  readonly logger?: Logger;
+  /** A tsyringe container to take parts from, and to register the services in: see {@link tokens}. */
+  readonly container?: DependencyContainer;
+  readonly auth?: AuthOptions;
+  readonly directory?: DirectoryOptions;
+  readonly limits?: LimitOptions;
+  /** The kit opens no port: `hostname` and `port` are for whoever serves it. */
+  readonly server?: { readonly hostname?: string; readonly port?: number; readonly internal?: InternalOptions };
+  /** Logged by `kit.start()`. `loadConfig` puts its own here. */
+  readonly warnings?: readonly string[];
+}
+
+const CAPABILITIES = {
+  auth: 'authenticate',
+  directory: 'search',
+  identity: 'lookup',
+  profile: 'getProfile',
+  users: 'list',
+} as const;
+
+export function isStore(input: unknown): input is Store {
+  const store = (input ?? {}) as Record<string, Record<string, unknown> | undefined>;
+  const works = ([capability, method]: [string, string]): boolean =>
+    !store[capability] || typeof store[capability][method] === 'function';
+  return typeof input === 'object' && typeof store.name === 'string' && Object.entries(CAPABILITIES).every(works);
+}
+
+export const featuresOf = (store: Store): string[] =>
+  Object.keys(CAPABILITIES).filter((capability) => store[capability as keyof typeof CAPABILITIES]);
+
+export const STORE_SHAPE = `a store: an object with a name, and any of ${Object.entries(CAPABILITIES)
+  .map((pair) => `${pair.join('.')}()`)
+  .join(', ')}`;
+
+export const realmFields = {
+  domain: textual("the homeserver's server name, such as example.org", (name) =>
+    isServerName(name) ? name : undefined,
+  ),
+  defaultCountry: optional(
+    textual('a two-letter country code, such as DE', (code) =>
+      isCountry(code.toUpperCase()) ? code.toUpperCase() : undefined,
+    ),
+  ),
+};
+
+export const serverFields = {
+  hostname: withDefault(word, '127.0.0.1'),
+  port: withDefault(integer(0, 65_535), 8090),
+  internal: internalSettings,
+};
+
+/** The sections that are the same in code and in a config file. */
+export const featureFields = { auth: authSettings, directory: directorySettings, limits: limitSettings };
+
+export const kitSettings = section({
+  ...realmFields,
+  ...featureFields,
+  stores: list(scalar(STORE_SHAPE, (input) => (isStore(input) ? input : undefined))),
+  homeserver: optional(part<Homeserver>('a Homeserver, such as synapse({ url })', 'whoami', 'searchUsers')),
+  logger: optional(part<Logger>('a logger with debug, info, warn and error', 'debug', 'info', 'warn', 'error')),
+  container: optional(part<DependencyContainer>('a tsyringe container', 'resolve', 'register')),
+  server: section(serverFields),
+  warnings: list(text),
+});
+
+export type KitSettings = ValueOf<typeof kitSettings>;

@@ -1,0 +1,66 @@
+import type { CallOptions, Realm } from '../contracts/call.js';
+import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
+import type { Profile } from '../contracts/people.js';
+import type { Store } from '../contracts/store.js';
+import { userFromInput } from '../matrix/user-id.js';
+import { orOutage, type Link, type LinkCall } from '../stores/link.js';
+import { cleanProfile, mergeProfiles } from '../stores/person.js';
+
+/** What all stores together know about a user. */
+export interface UserProfile extends Profile {
+  readonly userId: string;
+  /** A store was down. Never take what is missing from such a profile as a reason to remove something. */
+  readonly incomplete: boolean;
+}
+
+/** Reads names, addresses and roles from the stores. */
+export interface ProfileService {
+  /**
+   * The first value for each field, and the union of 3PIDs and roles; `undefined` if no store knows the user. Stores
+   * are asked about local users only. Visibility rules do not apply: they are for clients.
+   *
+   * @throws UnavailableError when a store is down and no other knows the user.
+   */
+  get(userId: string, options?: CallOptions): Promise<UserProfile | undefined>;
+}
+
+const ALL_FIELDS: readonly (keyof Profile)[] = ['displayName', 'avatarUrl', 'threepids', 'roles'];
+
+/** Asks stores for just the fields that are needed, since each may cost a call to the backend. */
+export type ProfileReader = (
+  userId: string,
+  fields: readonly (keyof Profile)[],
+  options: LinkCall,
+  stores: readonly Link<Store>[],
+) => Promise<UserProfile | undefined>;
+
+export function profileReader(realm: Realm): ProfileReader {
+  return async (userId, fields, options, stores) => {
+    const user = userFromInput(userId, realm.domain);
+    if (!user) return undefined;
+
+    const answers = await Promise.all(
+      stores.map(async (link) => {
+        const { profile } = link.target;
+        if (!profile) return undefined;
+        return orOutage(link.call('profile', options, (context) => profile.getProfile(user, fields, context)));
+      }),
+    );
+    const outage = answers.find((answer) => answer instanceof UnavailableError);
+    const profiles = answers.flatMap((answer) =>
+      !answer || answer instanceof UnavailableError ? [] : [cleanProfile(answer, realm)],
+    );
+    if (profiles.length > 0) return { userId: user.userId, ...mergeProfiles(profiles), incomplete: !!outage };
+    if (outage) throw outage;
+    return undefined;
+  };
+}
+
+export function profileService(read: ProfileReader, stores: readonly Link<Store>[]): ProfileService {
+  return {
+    async get(userId, options = {}) {
+      if (typeof userId !== 'string') throw new InvalidInputError('The user ID must be text.');
+      return read(userId, ALL_FIELDS, options, stores);
+    },
+  };
+}

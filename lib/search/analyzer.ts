@@ -1,0 +1,55 @@
+import type { Realm } from '../contracts/call.js';
+import type { Person } from '../contracts/people.js';
+import type { Keys } from '../contracts/search-terms.js';
+import { domainOf } from '../matrix/user-id.js';
+import { keysOf } from './keys.js';
+import { levelsOf, type Level } from './levels.js';
+import { Lexicon } from './lexicon.js';
+import { readTerm, type Term } from './term.js';
+
+export interface Query {
+  readonly term: Term;
+  /** Empty when the term holds nothing to match. */
+  readonly levels: readonly Level[];
+}
+
+/** One person as the ranking sees them. */
+export interface Analysis {
+  readonly keys: Keys;
+  /** Sorts the people within a level: local users, then those with a name, with an avatar, and last by user ID. */
+  readonly order: string;
+  readonly isLocal: boolean;
+}
+
+export const LOCAL_TAG = 'local';
+export const UNKNOWN_ROLES_TAG = 'roles?';
+export const roleTag = (role: string): string => `role ${role.slice(0, 500).toWellFormed()}`;
+
+/** Turns people into keys, and terms into conditions on those keys. */
+export class Analyzer {
+  readonly #realm: Realm;
+  readonly #lexicon = new Lexicon();
+
+  constructor(realm: Realm) {
+    this.#realm = realm;
+  }
+
+  query(raw: string, { maxWords = 10, threepids = true } = {}): Query {
+    const read = readTerm(raw, maxWords, this.#realm.defaultCountry);
+    const term = threepids ? read : { ...read, addresses: [], addressStart: undefined };
+    return { term, levels: levelsOf(term, this.#lexicon) };
+  }
+
+  analyse(userId: string, rows: readonly Person[]): Analysis {
+    const isLocal = domainOf(userId) === this.#realm.domain;
+    const named = rows.some(({ displayName }) => displayName);
+    const pictured = rows.some(({ avatarUrl }) => avatarUrl);
+    const tags = rows.flatMap(({ roles }) => roles?.map(roleTag) ?? UNKNOWN_ROLES_TAG);
+    if (isLocal) tags.push(LOCAL_TAG);
+    return {
+      keys: keysOf(userId, rows, tags, this.#lexicon),
+      order: `${(isLocal ? 0 : 4) + (named ? 0 : 2) + (pictured ? 0 : 1)}${userId}`,
+      isLocal,
+    };
+  }
+}

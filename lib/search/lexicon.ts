@@ -1,0 +1,44 @@
+import { LRUCache } from 'lru-cache';
+import { fold } from './folding.js';
+import { spellingsOf, type Spellings } from './spellings.js';
+import { isAscii, joinWords, type Group, type Word } from './words.js';
+
+export interface Forms extends Spellings {
+  readonly plain: string;
+}
+
+const MAX_REMEMBERED = 20_000;
+const NONE: readonly string[] = [];
+
+/** The forms of words. Names repeat, and the ones beyond ASCII are dear to analyse, so those are remembered. */
+export class Lexicon {
+  readonly #known = new LRUCache<string, Forms>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1 });
+
+  formsOf({ typed }: Word): Forms {
+    if (isAscii(typed)) return { plain: typed, spellings: NONE, sounds: NONE };
+    let forms = this.#known.get(typed);
+    if (!forms) {
+      forms = { plain: fold(typed), ...spellingsOf(typed) };
+      this.#known.set(typed, forms);
+    }
+    return forms;
+  }
+
+  /** A whole name in plain form: with its punctuation as spaces, and left out. */
+  plainNames(groups: readonly Group[]): string[] {
+    const apart = this.#phrase(groups.flat());
+    if (groups.every((group) => group.length === 1)) return [apart];
+    return [apart, this.#phrase(groups.flatMap((group) => joinWords(group) ?? group))];
+  }
+
+  #phrase(words: readonly Word[]): string {
+    let phrase = '';
+    let previous: Word | undefined;
+    for (const word of words) {
+      if (previous && !(previous.unspaced && word.unspaced)) phrase += ' ';
+      phrase += this.formsOf(word).plain;
+      previous = word;
+    }
+    return phrase;
+  }
+}

@@ -1,0 +1,30 @@
+import type { Analysis, Query } from './analyzer.js';
+import { holds } from './conditions.js';
+import type { MatchKind } from './levels.js';
+
+/** Where a person stands in the results. */
+export interface Standing {
+  /** `undefined` when we cannot see why they match. */
+  readonly kind: MatchKind | undefined;
+  readonly level: number;
+  readonly order: string;
+}
+
+export interface RankingRules {
+  /** Local users go first, however they match. */
+  readonly preferLocal?: boolean;
+  /** A store says that the term is this person's address. */
+  readonly ownsAddress?: boolean;
+}
+
+export function standingOf({ levels }: Query, analysis: Analysis, rules: RankingRules = {}): Standing {
+  const found = levels.findIndex(
+    ({ kind, condition }) => (kind === 'address' && rules.ownsAddress) || holds(condition, analysis.keys),
+  );
+  const level = found < 0 ? levels.length : found;
+  const handicap = rules.preferLocal && !analysis.isLocal ? levels.length + 1 : 0;
+  return { kind: levels[level]?.kind, level: level + handicap, order: analysis.order };
+}
+
+export const byStanding = (a: Standing, b: Standing): number =>
+  a.level - b.level || (a.order < b.order ? -1 : a.order > b.order ? 1 : 0);

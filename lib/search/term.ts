@@ -1,0 +1,49 @@
+import { parsePhone } from '../matrix/threepid.js';
+import { fold } from './folding.js';
+import { addressKey } from './keys.js';
+import { groupsOf, normalise, type Group } from './words.js';
+
+/** What somebody typed, read in each way that it could be meant. */
+export interface Term {
+  /** Normalised, without a leading `@`. */
+  readonly text: string;
+  readonly groups: readonly Group[];
+  /** The addresses that it could be the whole of. */
+  readonly addresses: readonly string[];
+  /** The e-mail addresses that start with this have been typed at least up to their `@`. */
+  readonly addressStart?: string;
+  /** It has the shape of a whole e-mail address or phone number. */
+  readonly isAddress: boolean;
+  /** It is an ID or an address, where a near miss would invite the wrong person. */
+  readonly isExact: boolean;
+}
+
+const PHONE = /^(?:tel:)?[+(\d][\d\s().\p{Pd}/+]{5,24}$/u;
+
+function phoneNumbers(text: string, defaultCountry: string | undefined): { numbers: string[]; possible: boolean } {
+  if (!PHONE.test(text)) return { numbers: [], possible: false };
+  const digits = text.replace(/\D/g, '');
+  // Without a plus it may be a national number, or an international one as Matrix writes them.
+  const readings = [parsePhone(text, defaultCountry), parsePhone(`+${digits.replace(/^00/, '')}`)];
+  return {
+    numbers: [digits, ...readings.flatMap((reading) => reading?.number.slice(1) ?? [])],
+    possible: readings.some((reading) => reading?.isPossible()),
+  };
+}
+
+export function readTerm(raw: string, maxWords: number, defaultCountry?: string): Term {
+  const typed = normalise(raw);
+  const text = typed.replace(/^@ ?/, '');
+  const isId = typed.startsWith('@');
+  // An address is compared as it is stored, without the liberties that are taken with names.
+  const written = isId || typed === '' ? [] : [typed, addressKey(raw.trim())];
+  const { numbers, possible } = phoneNumbers(isId ? '' : fold(typed), defaultCountry);
+  return {
+    text,
+    groups: groupsOf(text, maxWords),
+    addresses: [...new Set([...written, ...numbers])],
+    addressStart: written.length === 0 || typed.includes(' ') ? undefined : typed.includes('@') ? typed : `${typed}@`,
+    isAddress: possible || /^[^\s@]+@[^\s@]+\.[^\s@.]{2,}$/.test(typed),
+    isExact: /@|\S:/.test(typed),
+  };
+}

@@ -1,0 +1,86 @@
+import type { Realm } from '../contracts/call.js';
+import type { Logger } from '../contracts/logger.js';
+import type { MatrixUser, Person, Profile, StoreUser, Threepid } from '../contracts/people.js';
+import { canonicalThreepid, threepidKey } from '../matrix/threepid.js';
+import { parseUserId, userFromStore } from '../matrix/user-id.js';
+
+// Synapse refuses a longer display name.
+const MAX_NAME_LENGTH = 256;
+const MXC_URL = /^mxc:\/\/[0-9A-Za-z.:[\]-]{1,261}\/[\w-]{1,255}$/;
+
+/** A store may be plain JavaScript that hands on a database row, so nothing about a value is taken on trust. */
+type Unchecked<T> = { readonly [K in keyof T]?: unknown };
+
+function cleanName(name: unknown): string | undefined {
+  if (typeof name !== 'string') return undefined;
+  const cut =
+    name.length > MAX_NAME_LENGTH
+      ? Array.from(name.slice(0, 2 * MAX_NAME_LENGTH))
+          .slice(0, MAX_NAME_LENGTH)
+          .join('')
+      : name;
+  return cut.toWellFormed().trim() || undefined;
+}
+
+function cleanWords(words: unknown): string[] | undefined {
+  if (!Array.isArray(words)) return undefined;
+  return [...new Set(words.filter((word): word is string => typeof word === 'string' && word !== ''))];
+}
+
+export function cleanThreepid(threepid: unknown, realm: Realm): Threepid | undefined {
+  const { medium, address } = (threepid ?? {}) as Unchecked<Threepid>;
+  if (typeof medium !== 'string' || typeof address !== 'string') return undefined;
+  return canonicalThreepid({ medium, address }, realm.defaultCountry);
+}
+
+const distinct = (threepids: readonly Threepid[]): Threepid[] => [
+  ...new Map(threepids.map((threepid) => [threepidKey(threepid), threepid])).values(),
+];
+
+/** Leaves out the fields that are `undefined`, which would show in a comparison or a spread. */
+export function compact<T extends object>(value: T): T {
+  const result: Partial<T> = {};
+  for (const key in value) if (value[key] !== undefined) result[key] = value[key];
+  return result as T;
+}
+
+/** A store's profile in canonical form, without the values that cannot be used. */
+export function cleanProfile({ displayName, avatarUrl, threepids, roles }: Unchecked<Profile>, realm: Realm): Profile {
+  return compact({
+    displayName: cleanName(displayName),
+    avatarUrl: typeof avatarUrl === 'string' && MXC_URL.test(avatarUrl) ? avatarUrl : undefined,
+    threepids: Array.isArray(threepids)
+      ? distinct(threepids.flatMap((threepid) => cleanThreepid(threepid, realm) ?? []))
+      : undefined,
+    roles: cleanWords(roles),
+  });
+}
+
+export function resolveId(id: unknown, realm: Realm): MatrixUser | undefined {
+  return typeof id === 'string' || Number.isSafeInteger(id) ? userFromStore(String(id), realm.domain) : undefined;
+}
+
+/** A row in canonical form, or `undefined` if it has no usable ID. `verbatim` is for the homeserver's own IDs. */
+export function toPerson(row: unknown, source: string, realm: Realm, verbatim = false): Person | undefined {
+  const given = (row ?? {}) as Unchecked<StoreUser>;
+  const user = verbatim && typeof given.id === 'string' ? parseUserId(given.id) : resolveId(given.id, realm);
+  if (!user) return undefined;
+  const keywords = cleanWords(given.keywords);
+  return { userId: user.userId, source, ...cleanProfile(given, realm), ...(keywords && { keywords }) };
+}
+
+export function reportSkipped(logger: Logger, store: string, skipped: number, why: string): void {
+  if (skipped > 0) logger.warn({ store, skipped }, `${store}: skipped ${skipped} bad row(s): ${why}`);
+}
+
+/** The first value for each field, and the union of 3PIDs and roles. */
+export function mergeProfiles(profiles: readonly Profile[]): Profile {
+  const withThreepids = profiles.filter(({ threepids }) => threepids);
+  const withRoles = profiles.filter(({ roles }) => roles);
+  return compact({
+    displayName: profiles.find(({ displayName }) => displayName)?.displayName,
+    avatarUrl: profiles.find(({ avatarUrl }) => avatarUrl)?.avatarUrl,
+    threepids: withThreepids[0] && distinct(withThreepids.flatMap(({ threepids = [] }) => threepids)),
+    roles: withRoles[0] && [...new Set(withRoles.flatMap(({ roles = [] }) => roles))],
+  });
+}

@@ -1,0 +1,2 @@
+/** A constant, so that it survives bundling. A test keeps it equal to the one in package.json. */
+export const VERSION = '0.1.0';

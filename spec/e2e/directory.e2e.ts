@@ -1,0 +1,99 @@
+import { expect } from 'chai';
+import { fakeRestBackend } from '../../adapters/testing/index.js';
+import { call, ids, local, rejection, until } from '../support/harness.js';
+import { logIn, matrixClient, Stage } from './services.js';
+
+describe('directory search on a real Synapse', () => {
+  let stage, synapse, backend, kit, nginx, alice;
+
+  before(async () => {
+    stage = new Stage();
+    synapse = await stage.synapse({
+      user_directory: { search_all_users: true },
+      allow_guest_access: true,
+      rc_user_directory: { per_second: 0.001, burst_count: 40 },
+    });
+    backend = await stage.keep(fakeRestBackend());
+    kit = await stage.kit({ homeserver: { url: synapse.url }, rest: { enabled: true, host: backend.url } });
+    nginx = await stage.proxy('nginx', { kit: kit.url, synapse: synapse.url });
+
+    await synapse.register('alice');
+    await synapse.register('u9', { displayname: 'Leonie Brandt' });
+    const fischer = await synapse.register('leon.fischer', { displayname: 'Leon' });
+    await matrixClient({ baseUrl: nginx, accessToken: fischer, userId: '@leon.fischer:example.org' }).setAvatarUrl(
+      'mxc://example.org/fischer',
+    );
+    alice = await logIn(nginx, 'alice', 'alice-local');
+    // Synapse fills its directory in the background.
+    await until(async () => {
+      await new Promise((resolve) => setTimeout(resolve, 500));
+      const { body } = await call(`${synapse.url}/_matrix/client/v3/user_directory/search`, {
+        token: alice.getAccessToken(),
+        body: { search_term: 'leon' },
+      });
+      return body.results.length === 2 && body.results.some((row) => row.avatar_url);
+    });
+  });
+  after(() => stage.close());
+
+  it("gives matrix-js-sdk the store's people and Synapse's in one ranked list, through nginx", async () => {
+    expect(await alice.searchUserDirectory({ term: 'leon' })).to.deep.equal({
+      limited: false,
+      results: [
+        { user_id: '@leon.fischer:example.org', display_name: 'Leon Fischer', avatar_url: 'mxc://example.org/fischer' },
+        { user_id: '@leon.marchand:example.org', display_name: 'Léon Marchand' },
+        { user_id: '@leonard.okafor:example.org', display_name: 'Leonard Okafor' },
+        { user_id: '@u9:example.org', display_name: 'Leonie Brandt' },
+        { user_id: '@napoleon.reyes:example.org', display_name: 'Napoleon Reyes' },
+      ],
+    });
+  });
+
+  for (const kind of ['nginx', 'apache', 'caddy']) {
+    it(`routes search to the kit and the rest to Synapse with the manual's rules for ${kind}`, async () => {
+      const url = await stage.proxy(kind, { kit: kit.url, synapse: synapse.url });
+      const client = await logIn(url, 'alice', 'alice-local');
+      for (const version of ['r0', 'v3', 'unstable']) {
+        const request = { token: client.getAccessToken(), body: { search_term: 'park' } };
+        expect(ids((await call(`${url}/_matrix/client/${version}/user_directory/search`, request)).body)).to.deep.equal(
+          local('kim.park'),
+        );
+      }
+      const internal = await fetch(`${url}/_matrix-internal/identity/v1/check_credentials`, { method: 'POST' });
+      expect(await internal.text()).not.to.include('server.internal.secret');
+    });
+  }
+
+  it("passes on Synapse's own refusal of a dead token, and turns a guest away", async () => {
+    const leaver = await logIn(nginx, 'alice', 'alice-local');
+    await leaver.logout();
+    const refusal = await rejection(leaver.searchUserDirectory({ term: 'kim' }));
+    expect([refusal.httpStatus, refusal.data]).to.deep.equal([401, (await rejection(leaver.whoami())).data]);
+
+    const { access_token: accessToken } = await matrixClient({ baseUrl: nginx }).registerGuest();
+    expect(
+      (await rejection(matrixClient({ baseUrl: nginx, accessToken }).searchUserDirectory({ term: 'kim' }))).errcode,
+    ).to.equal('M_GUEST_ACCESS_FORBIDDEN');
+  });
+
+  it("gives Synapse's rows while the store is down", async () => {
+    backend.behave('drop');
+    const found = await alice.searchUserDirectory({ term: 'leonie' }).finally(() => backend.behave('ok'));
+    expect([ids(found), found.limited]).to.deep.equal([local('u9'), true]);
+  });
+
+  it("gives the store's rows once Synapse's rate limit is spent", async () => {
+    const found = await until(async () => {
+      const answer = await alice.searchUserDirectory({ term: 'park' });
+      return answer.limited && answer;
+    });
+    expect(ids(found)).to.deep.equal(local('kim.park'));
+  });
+
+  it('answers 502, never 401, while Synapse is down', async () => {
+    const client = await logIn(nginx, 'alice', 'alice-local');
+    await synapse.stop();
+    const { httpStatus, errcode } = await rejection(client.searchUserDirectory({ term: 'kim' }));
+    expect([httpStatus, errcode]).to.deep.equal([502, 'M_UNKNOWN']);
+  });
+});

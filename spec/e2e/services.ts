@@ -1,0 +1,134 @@
+import { createHmac } from 'node:crypto';
+import { mkdtempSync, rmSync, writeFileSync, chmodSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { createClient } from 'matrix-js-sdk';
+import { blocksOf } from '../support/docs.js';
+import { call, freePort } from '../support/harness.js';
+import { launch, startServer } from '../support/process.js';
+
+const FIRST_START_MS = 540_000;
+const quiet = { trace() {}, debug() {}, info() {}, warn() {}, error() {}, getChild: () => quiet };
+
+export const matrixClient = (options) => createClient({ logger: quiet, ...options });
+
+/** Logs in as a real client does. */
+export async function logIn(baseUrl, identifier, password) {
+  const who = typeof identifier === 'string' ? { type: 'm.id.user', user: identifier } : identifier;
+  const session = await matrixClient({ baseUrl }).loginRequest({ type: 'm.login.password', identifier: who, password });
+  return matrixClient({ baseUrl, accessToken: session.access_token, userId: session.user_id });
+}
+
+/** Real servers on loopback, in one temporary folder. `close` stops them all. */
+export class Stage {
+  root = mkdtempSync(join(tmpdir(), 'kit-e2e-'));
+  #stops = [];
+  #files = 0;
+
+  constructor() {
+    // nginx's workers and PostgreSQL do not run as root.
+    chmodSync(this.root, 0o755);
+  }
+
+  file(name, content) {
+    const path = join(this.root, `${this.#files++}-${name}`);
+    writeFileSync(path, content);
+    return path;
+  }
+
+  async keep(pending) {
+    const resource = await pending;
+    this.#stops.push(() => (resource.stop ?? resource.close)());
+    return resource;
+  }
+
+  async start(command, args, url, options) {
+    const run = await this.keep(launch(command, args, options));
+    await run.ready(
+      () =>
+        fetch(url).then(
+          async (response) => (await response.text(), true),
+          () => false,
+        ),
+      FIRST_START_MS,
+    );
+    return run;
+  }
+
+  async synapse(config = {}, env = {}) {
+    const port = await freePort();
+    const url = `http://127.0.0.1:${port}`;
+    const args = [port, join(this.root, `synapse-${port}`), this.file('synapse.yaml', JSON.stringify(config))];
+    const run = await this.start(resolve('spec/services/synapse'), args, `${url}/health`, { env });
+
+    /** Makes an account whose password is `<name>-local`, and resolves to an access token for it. */
+    async function register(username, { displayname, admin = false, userType } = {}) {
+      const route = `${url}/_synapse/admin/v1/register`;
+      const { nonce } = (await call(route, { method: 'GET' })).body;
+      const password = `${username}-local`;
+      const signed = [nonce, username, password, admin ? 'admin' : 'notadmin', userType ?? []].flat().join('\0');
+      const mac = createHmac('sha1', 'test-secret').update(signed).digest('hex');
+      const { body } = await call(route, {
+        body: { nonce, username, password, displayname, admin, user_type: userType, mac },
+      });
+      if (!body.access_token) throw new Error(JSON.stringify(body));
+      return body.access_token;
+    }
+    return Object.assign(run, { url, register });
+  }
+
+  kit(config, options) {
+    const text =
+      typeof config === 'string'
+        ? config
+        : JSON.stringify({ matrix: { domain: 'example.org' }, 'server.port': 0, ...config });
+    return this.keep(startServer(this.file('kit.yaml', text), options));
+  }
+
+  /** A reverse proxy with the rules of the manual, in which only the ports are changed. */
+  async proxy(kind, { kit, synapse }) {
+    const port = await freePort();
+    const rules = blocksOf('docs/directory.md', kind)[0]
+      .replaceAll('127.0.0.1:8090', new URL(kit).host)
+      .replaceAll('127.0.0.1:8008', new URL(synapse).host);
+    const here = join(this.root, `${kind}-${port}`);
+    const [command, ...args] = {
+      nginx: () => {
+        const temp = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
+          .map((name) => `${name}_temp_path ${here}-${name};`)
+          .join(' ');
+        const config = `daemon off; pid ${here}.pid; events {} http { access_log off; ${temp} server { listen 127.0.0.1:${port};\n${rules}} }`;
+        return ['/usr/sbin/nginx', '-e', 'stderr', '-c', this.file('nginx.conf', config)];
+      },
+      apache: () => {
+        const modules = ['mpm_event', 'authz_core', 'proxy', 'proxy_http'].map(
+          (name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`,
+        );
+        const config = [
+          ...modules,
+          'ServerName example.org',
+          `Listen 127.0.0.1:${port}`,
+          `PidFile ${here}.pid`,
+          `ErrorLog ${here}.log`,
+          `DefaultRuntimeDir ${this.root}`,
+          'User nobody',
+          'Group nogroup',
+          rules,
+        ];
+        return ['/usr/sbin/apache2', '-X', '-f', this.file('apache.conf', config.join('\n'))];
+      },
+      caddy: () => {
+        const config = `{\nadmin off\n}\nhttp://:${port} {\nbind 127.0.0.1\n${rules}}\n`;
+        return ['caddy', 'run', '--adapter', 'caddyfile', '--config', this.file('Caddyfile', config)];
+      },
+    }[kind]();
+    const url = `http://127.0.0.1:${port}`;
+    await this.start(command, args, url, { env: { XDG_CONFIG_HOME: here, XDG_DATA_HOME: here } });
+    return url;
+  }
+
+  async close() {
+    while (this.#stops.length > 0) await this.#stops.pop()();
+    rmSync(this.root, { recursive: true, force: true });
+  }
+}

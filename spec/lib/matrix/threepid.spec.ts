@@ -1,0 +1,47 @@
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { canonicalThreepid } from '../../../lib/matrix/threepid.js';
+import { SEEDED } from '../../support/harness.js';
+
+describe('3PIDs', () => {
+  for (const [medium, address, canonical, country] of [
+    ['email', ' bob@Example.com ', 'bob@example.com'],
+    ['email', 'Strauß@Example.com', 'strauss@example.com'],
+    ['email', 'ẞﬁ@x.example', 'ssfi@x.example'],
+    ['email', 'ΟΔΟΣ@x.example', 'οδοσ@x.example'],
+    ['email', 'ıİ@x.example', 'ıi\u0307@x.example'],
+    ['email', 'no-at-sign', undefined],
+    ['email', 'a@b@c', undefined],
+    ['msisdn', '123456789', '123456789', 'GB'],
+    ['msisdn', '+44 (20) 7946-0018', '442079460018'],
+    ['msisdn', '+44 (0)20 7946 0018', '442079460018'],
+    ['msisdn', '(+44) 20 7946 0018', '442079460018'],
+    ['msisdn', '\u202a+44 20 7946 0018\u202c', '442079460018'],
+    ['msisdn', '0044 20 7946 0018', '442079460018'],
+    ['msisdn', 'tel:+442079460018', '442079460018'],
+    ['msisdn', '020 7946 0000', '442079460000', 'GB'],
+    ['msisdn', '02079460000', '442079460000', 'GB'],
+    ['msisdn', '(202) 555-0147', '12025550147', 'US'],
+    ['msisdn', '020 7946 0000', undefined],
+    ['msisdn', 'call +442079460018', undefined],
+    ['corp.employee.id', 'Ab-12', 'Ab-12'],
+  ]) {
+    it(`${JSON.stringify(address)} ${country ? `in ${country} ` : ''}is ${canonical}`, () => {
+      expect(canonicalThreepid({ medium, address }, country)?.address).to.equal(canonical);
+    });
+  }
+
+  it('leaves a canonical address as it is', () => {
+    const address = fc.oneof(
+      fc.tuple(fc.string({ unit: 'grapheme' }), fc.domain()).map((parts) => parts.join('@')),
+      fc.stringMatching(/^[+0]?[\d ()-]{4,16}$/),
+    );
+    fc.assert(
+      fc.property(fc.constantFrom('email', 'msisdn'), address, (medium, address) => {
+        const once = canonicalThreepid({ medium, address }, 'DE');
+        if (once) expect(canonicalThreepid(once, 'DE')).to.deep.equal(once);
+      }),
+      SEEDED,
+    );
+  });
+});
