@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const unloadable = {
@@ -27,6 +28,7 @@ export default defineConfig(
       '@typescript-eslint/require-await': 'off',
     },
   },
+  { files: ['spec/**/*.js'], languageOptions: { globals: globals.node } },
   { files: ['spec/**/*.ts'], extends: [tseslint.configs.recommended] },
 
   restrictImports(['**/*.ts']),

@@ -3,9 +3,11 @@ import { createServer, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { KitError } from '../../lib/contracts/errors.js';
 import type { Logger } from '../../lib/contracts/logger.js';
+import type { Finding } from '../../lib/contracts/store.js';
 import { createKit } from '../../lib/kit.js';
 import { featuresOf, type KitOptions } from '../../lib/options.js';
 import { messageOf } from '../../lib/runtime/redact.js';
+import { describeFinding } from '../../lib/stores/finding.js';
 import { HOMESERVER } from '../../lib/stores/store-links.js';
 
 const DRAIN_MS = 15_000;
@@ -27,20 +29,23 @@ function announce({ stores = [], homeserver, server }: KitOptions, logger: Logge
 
 /** Says what is down at start. It is no reason not to serve: every call tries again. */
 function reportFindings({ stores = [], homeserver }: KitOptions, logger: Logger, stop: AbortSignal): void {
-  const parts = [...stores.map((store) => [store.name, store] as const), [HOMESERVER, homeserver] as const];
+  // A store with a `start` has had its say.
+  const parts = [
+    ...stores.filter((store) => !store.start).map((store) => [store.name, store] as const),
+    [HOMESERVER, homeserver] as const,
+  ];
   const ended = new AbortController();
   setTimeout(() => ended.abort(), CHECK_MS).unref();
   stop.addEventListener('abort', () => ended.abort());
   for (const [name, part] of parts) {
-    const say = (message: string): void => {
-      if (!stop.aborted) logger.warn({ store: name }, `${name}: ${message}`);
-    };
-    const check = async (): Promise<void> => {
-      for (const { problem, mend } of (await part?.check?.({ signal: ended.signal, logger })) ?? []) {
-        say(mend ? `${problem.replace(/(?<![.?])$/, '.')} ${mend}` : problem);
-      }
-    };
-    check().catch((error: unknown) => say(messageOf(error)));
+    const check = async (): Promise<readonly Finding[]> =>
+      (await part?.check?.({ signal: ended.signal, logger })) ?? [];
+    void check()
+      .catch((error: unknown) => [{ problem: messageOf(error) }])
+      .then((findings) => {
+        for (const finding of stop.aborted ? [] : findings)
+          logger.warn({ store: name }, describeFinding(name, finding));
+      });
   }
 }
 

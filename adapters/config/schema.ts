@@ -14,7 +14,7 @@ import { KINDS, listedStore, sectionStore, type Adapters, type Kind, type StoreM
 const FOREIGN_SECTIONS = [
   ...['accountConfig', 'appsvc', 'firebase', 'forward', 'hashing', 'internal', 'invite', 'key', 'logging', 'lookup'],
   ...['netiq', 'notification', 'policy', 'register', 'session', 'threepid', 'view', 'wordpress'],
-  ...['exec', 'ldap', 'sql', 'synapseSql'],
+  ...['ldap', 'sql', 'synapseSql'],
 ];
 
 export interface Config {

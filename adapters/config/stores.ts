@@ -14,6 +14,7 @@ type StoreSetting = (origin: Origin) => Setting<Store>;
 
 const ADAPTERS = {
   rest: () => import('../rest/store.js'),
+  exec: () => import('../exec/store.js'),
   memory: () => import('../memory/store.js'),
 } satisfies Record<string, () => Promise<{ storeSetting: StoreSetting }>>;
 

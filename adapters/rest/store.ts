@@ -1,11 +1,11 @@
-import type { CallContext } from '../../lib/contracts/call.js';
 import type { AuthProvider, DirectoryProvider, Store } from '../../lib/contracts/store.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
-import { reportSkipped } from '../../lib/stores/person.js';
+
 import { HttpClient } from '../wire/http-client.js';
-import type { Rows } from '../wire/lenient.js';
+
 import { identityFrom, profileFrom, type ProfileCall } from '../wire/lookups.js';
 import * as messages from '../wire/messages.js';
+import { admitted, keptRows } from '../wire/outcomes.js';
 import { unreachable } from '../wire/reachability.js';
 import type { Origin } from '../wire/store-settings.js';
 import { endpoint, type Endpoint, type EndpointSpec } from './endpoint.js';
@@ -20,11 +20,6 @@ function createStore(settings: RestSettings): Store {
     return url === undefined ? undefined : endpoint(client, url, `${name}.endpoints.${key}`, spec);
   }
 
-  function rowsOf<A>(reply: Rows<A> | undefined, { logger }: CallContext): A[] {
-    reportSkipped(logger, name, reply?.skipped ?? 0, 'the ID or the address is missing or not valid');
-    return reply?.rows ?? [];
-  }
-
   const login = open('auth', {
     reply: messages.AuthReply,
     example: '{"auth":{"success":false}}',
@@ -34,10 +29,7 @@ function createStore(settings: RestSettings): Store {
   const auth: AuthProvider | undefined = login && {
     async authenticate({ user, password }, context) {
       const verdict = await login(messages.authRequest(user, password), context);
-      if (!verdict?.success) return undefined;
-      if (!verdict.account)
-        context.logger.warn({ store: name }, `${name}: login of ${user.userId} refused: ${messages.BAD_ACCOUNT_ID}`);
-      return verdict.account;
+      return verdict?.success ? admitted(name, user, verdict, context) : undefined;
     },
   };
 
@@ -46,7 +38,7 @@ function createStore(settings: RestSettings): Store {
     async search({ by, term }, context) {
       const requester = context.requester && encodeURIComponent(context.requester.toWellFormed());
       const reply = await search(messages.searchRequest(by, term), context, { 'x-matrix-requester': requester });
-      return { users: rowsOf(reply, context), limited: reply?.limited ?? false };
+      return { users: keptRows(name, reply, context), limited: reply?.limited ?? false };
     },
   };
 
@@ -55,10 +47,12 @@ function createStore(settings: RestSettings): Store {
   const identity = identityFrom({
     single:
       single &&
-      (async (threepid, context) => rowsOf(await single(messages.singleLookupRequest(threepid), context), context)),
+      (async (threepid, context) =>
+        keptRows(name, await single(messages.singleLookupRequest(threepid), context), context)),
     bulk:
       bulk &&
-      (async (threepids, context) => rowsOf(await bulk(messages.bulkLookupRequest(threepids), context), context)),
+      (async (threepids, context) =>
+        keptRows(name, await bulk(messages.bulkLookupRequest(threepids), context), context)),
   });
 
   function profileCall(key: EndpointName): ProfileCall | undefined {

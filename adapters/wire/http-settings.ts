@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { dictionary, section } from '../../lib/settings/section.js';
 import { optional, refine, withDefault, type Setting } from '../../lib/settings/setting.js';
-import { duration, text, textual, word, type Duration } from '../../lib/settings/values.js';
+import { duration, integer, text, textual, word, type Duration } from '../../lib/settings/values.js';
 
-import { replyLimit } from './store-settings.js';
+import { DEFAULT_REPLY_BYTES } from './store-settings.js';
 
 /** Each is the path of a PEM file, or the PEM text itself. */
 export interface TlsOptions {
@@ -95,7 +95,7 @@ export function tlsSetting(directory: string): Setting<TlsOptions> {
 export function httpFields(directory: string): { [K in keyof HttpSettings]: Setting<HttpSettings[K]> } {
   return {
     timeout: withDefault(duration(), 10_000),
-    maxResponseBytes: replyLimit,
+    maxResponseBytes: withDefault(integer(1), DEFAULT_REPLY_BYTES),
     headers,
     tls: tlsSetting(directory),
   };

@@ -1,34 +1,69 @@
 import pLimit from 'p-limit';
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Mapping, MatrixUser, Profile, Threepid } from '../../lib/contracts/people.js';
-import type { IdentityStore, ProfileProvider } from '../../lib/contracts/store.js';
+import type { IdentityStore, ProfileProvider, UserSource } from '../../lib/contracts/store.js';
+import { canonicalThreepid, threepidKey } from '../../lib/matrix/threepid.js';
 import { compact } from '../../lib/stores/person.js';
 
 export interface LookupCalls {
   /** Resolves to the IDs of the address's owners. */
   readonly single?: (threepid: Threepid, context: CallContext) => Promise<readonly string[]>;
   readonly bulk?: IdentityStore['lookup'];
+  /** The store's listing of people, if it has one. */
+  readonly users?: UserSource['list'];
+  /** A listing of just the mappings, which is preferred to that. */
+  readonly list?: IdentityStore['list'];
 }
 
 const SINGLES_AT_ONCE = 8;
 
-/** ma1sd has two kinds of lookup. Whichever a backend offers serves for both. */
-export function identityFrom({ single, bulk }: LookupCalls): IdentityStore | undefined {
-  if (!single)
-    return bulk && { lookup: async (threepids, context) => (threepids.length > 0 ? bulk(threepids, context) : []) };
+type Lookup = IdentityStore['lookup'];
+type List = NonNullable<IdentityStore['list']>;
+
+const oneByOne =
+  (single: NonNullable<LookupCalls['single']>): Lookup =>
+  async (threepids, context) => {
+    const inTurn = pLimit(SINGLES_AT_ONCE);
+    const mappingsOf = async (threepid: Threepid): Promise<Mapping[]> =>
+      (await single(threepid, context)).map((id) => ({ threepid, id }));
+    try {
+      return (await inTurn.map(threepids, mappingsOf)).flat();
+    } finally {
+      inTurn.clearQueue();
+    }
+  };
+
+const byScanning =
+  (list: List): Lookup =>
+  async (threepids, context) => {
+    const asked = new Set(threepids.map(threepidKey));
+    const found: Mapping[] = [];
+    for await (const mapping of list(context)) {
+      const threepid = canonicalThreepid(mapping.threepid, context.realm?.defaultCountry);
+      if (threepid && asked.has(threepidKey(threepid))) found.push(mapping);
+    }
+    return found;
+  };
+
+const mappingsIn = (users: UserSource['list']): List =>
+  async function* (context) {
+    for await (const { id, threepids = [] } of users(context)) for (const threepid of threepids) yield { threepid, id };
+  };
+
+/** ma1sd has two kinds of lookup. Whichever a backend offers serves for both, and with neither its listing does. */
+export function identityFrom({
+  single,
+  bulk,
+  users,
+  list = users && mappingsIn(users),
+}: LookupCalls): IdentityStore | undefined {
+  const forOne = single ? oneByOne(single) : (bulk ?? (list && byScanning(list)));
+  if (!forOne) return undefined;
+  const forMany = bulk ?? forOne;
   return {
-    async lookup(threepids, context) {
-      if (bulk && threepids.length > 1) return bulk(threepids, context);
-      const inTurn = pLimit(SINGLES_AT_ONCE);
-      try {
-        const found = await inTurn.map(threepids, async (threepid): Promise<Mapping[]> =>
-          (await single(threepid, context)).map((id) => ({ threepid, id })),
-        );
-        return found.flat();
-      } finally {
-        inTurn.clearQueue();
-      }
-    },
+    lookup: async (threepids, context) =>
+      threepids.length === 0 ? [] : (threepids.length === 1 ? forOne : forMany)(threepids, context),
+    list,
   };
 }
 

@@ -24,14 +24,15 @@ export const bulkLookupRequest = (threepids: readonly Threepid[]): object => ({
   lookup: threepids.map(({ medium, address }) => ({ medium, address })),
 });
 
+export const isIdType = (type: string): boolean => /^(?:localpart|uid|mxid)$/i.test(type.trim());
+
 /**
  * An ID as the contracts want it, or `undefined` if the value is not what its type says. A forum user who is named
  * `@admin:example.org` is not the admin.
  */
 export function typedId(type: string, value: string): string | undefined {
-  const kind = type.trim().toLowerCase();
-  if (value === '' || !['localpart', 'uid', 'mxid'].includes(kind)) return undefined;
-  return value.startsWith('@') === (kind === 'mxid') ? value : undefined;
+  if (value === '' || !isIdType(type)) return undefined;
+  return value.startsWith('@') === /mxid/i.test(type) ? value : undefined;
 }
 
 const Id = convert(object({ type: maybe(text), value: text }), ({ type = 'localpart', value }, context) => {
@@ -88,9 +89,6 @@ export const AuthBody = mapped(
     return { success, account: named._tag === 'Right' ? { id: named.right, ...details } : undefined };
   },
 );
-
-export const BAD_ACCOUNT_ID =
-  'the id in the reply must be a "localpart" that does not start with @, or an "mxid" that does';
 
 export const AuthReply = convert(object({ auth: AuthBody }), ({ auth }, context) =>
   auth.success === undefined

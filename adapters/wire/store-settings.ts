@@ -1,5 +1,5 @@
 import { withDefault, type Setting } from '../../lib/settings/setting.js';
-import { flag, integer, word } from '../../lib/settings/values.js';
+import { flag, word } from '../../lib/settings/values.js';
 
 /** What every built-in store takes. */
 export interface StoreOptions {
@@ -23,4 +23,4 @@ export function storeFields(kind: string, origin: Origin): { name: Setting<strin
   return { name: withDefault(word, kind), enabled: withDefault(flag, origin.enabled) };
 }
 
-export const replyLimit = withDefault(integer(1), 16 * 1024 * 1024);
+export const DEFAULT_REPLY_BYTES = 16 * 1024 * 1024;

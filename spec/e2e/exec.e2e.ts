@@ -1,0 +1,49 @@
+import { expect } from 'chai';
+import { loadConfig } from '../../adapters/config/index.js';
+import { everyExecutable } from '../adapters/exec/every-executable.js';
+import { collect, context } from '../adapters/exec/scripts.js';
+import { email, ids, kitWith, local } from '../support/harness.js';
+
+describe('the Exec store with a Python script', () =>
+  everyExecutable(`#!/usr/bin/env python3
+import os, sys
+open(sys.argv[1], "wb").write(sys.stdin.buffer.read())
+sys.stdout.buffer.write(os.environb[b"REPLY"])
+`));
+
+describe('the Exec examples', () => {
+  before(() => (process.env.KIT_SECRET = 'for the examples'));
+  after(() => delete process.env.KIT_SECRET);
+
+  it('log in through the shell script', async () => {
+    const { auth } = kitWith(await loadConfig('examples/exec/login.yaml'));
+    expect(await auth.authenticate({ user: 'Kim', password: 'kim-password' })).to.deep.equal({
+      userId: '@kim:example.org',
+    });
+    for (const [user, password] of [
+      ['kim', 'kim-password '],
+      ['lee', 'kim-password'],
+    ]) {
+      expect(await auth.authenticate({ user, password })).to.equal(undefined);
+    }
+  });
+
+  it('serve every feature from the Python store', async () => {
+    const options = await loadConfig('examples/exec/store.yaml');
+    const kit = kitWith(options);
+    const threepid = email('kim.park@corp.example');
+    expect(await kit.auth.authenticate({ threepid, password: 'kim.park-password' })).to.include({
+      userId: '@kim.park:example.org',
+      displayName: 'Kim Park',
+    });
+    expect(await kit.auth.authenticate({ user: 'kim.park', password: 'wrong' })).to.equal(undefined);
+    expect(ids(await kit.directory.search({ term: 'léon' }))).to.deep.equal(local('leon.marchand'));
+    expect(await kit.profile.get('kim.park')).to.deep.include({
+      displayName: 'Kim Park',
+      threepids: [threepid],
+      roles: ['radiology'],
+    });
+    expect(await collect(options.stores[0].users.list(context()))).to.have.length(2);
+    expect(kit.log.text('warn')).to.equal('');
+  });
+});
