@@ -28,6 +28,19 @@ export type {
   UserSource,
 } from './contracts/store.js';
 
+export type {
+  IndexDocument,
+  IndexEntry,
+  IndexPage,
+  IndexQuery,
+  IndexRecord,
+  Listing,
+  ListingChanges,
+  SearchIndex,
+} from './contracts/search-index.js';
+export type { Condition, Field, Keys, KeyTest } from './contracts/search-terms.js';
+
+export type { IndexService, ListingReport } from './search/mirror.js';
 export type { AuthenticatedUser, AuthService, Credentials } from './auth/service.js';
 export type { DirectoryRow, DirectoryService } from './directory/service.js';
 export type { IdentityService } from './identity/service.js';
@@ -38,6 +51,7 @@ export type { Middleware } from './http/node-middleware.js';
 export type { KitOptions } from './options.js';
 export type { AuthOptions } from './auth/settings.js';
 export type { DirectoryOptions } from './directory/settings.js';
+export type { IndexOptions } from './search/settings.js';
 export type { InternalOptions } from './http/internal-guard.js';
 export type { RateLimitOptions } from './http/rate-limiter.js';
 export type { LimitOptions } from './limits.js';

@@ -5,10 +5,12 @@ import { authService, type AuthService } from './auth/service.js';
 import type { Homeserver } from './contracts/homeserver.js';
 import type { Logger } from './contracts/logger.js';
 import type { Store } from './contracts/store.js';
+import type { SearchIndex } from './contracts/search-index.js';
+import { IndexedSource } from './directory/indexed-source.js';
 import { roleBook } from './directory/roles.js';
 import { directoryRoutes } from './directory/routes.js';
 import { searcher } from './directory/search.js';
-import { directoryService, type DirectoryService } from './directory/service.js';
+import { directoryService, explainer, type DirectoryService, type Explain } from './directory/service.js';
 import { Visibility } from './directory/visibility.js';
 import { dispatcher } from './http/dispatcher.js';
 import { fetchHandler, type FetchHandler } from './http/fetch-handler.js';
@@ -22,9 +24,12 @@ import { kitSettings, type KitOptions, type KitSettings } from './options.js';
 import { profileReader, profileService, type ProfileService } from './profile/service.js';
 import { consoleLogger } from './runtime/console-logger.js';
 import { Analyzer } from './search/analyzer.js';
+import { EmbeddedIndex } from './search/embedded/embedded-index.js';
+import { Mirror, type IndexService } from './search/mirror.js';
+import { describer, precedenceOf, sourcesOf } from './search/sources.js';
 import { decodeOptions } from './settings/setting.js';
 import { Link } from './stores/link.js';
-import { HOMESERVER, linkStores } from './stores/store-links.js';
+import { HOMESERVER, INDEX, linkStores } from './stores/store-links.js';
 import { tokens } from './tokens.js';
 
 /** The services, and the routes that serve them. */
@@ -33,6 +38,7 @@ export interface Kit {
   readonly directory: DirectoryService;
   readonly identity: IdentityService;
   readonly profile: ProfileService;
+  readonly index: IndexService;
   /** Leaves requests that are not the kit's to `next`, body unread; without `next` they get a 404. */
   readonly middleware: Middleware;
   readonly fetch: FetchHandler;
@@ -53,6 +59,7 @@ function withRegisteredParts(options: KitOptions): KitSettings {
     ...given,
     stores: [...given.stores, ...registered<Store>(tokens.store)],
     homeserver: given.homeserver ?? registered<Homeserver>(tokens.homeserver).at(-1),
+    index: { ...given.index, engine: given.index.engine ?? registered<SearchIndex>(tokens.searchIndex).at(-1) },
     logger: given.logger ?? registered<Logger>(tokens.logger).at(-1),
   });
 }
@@ -76,6 +83,11 @@ function provide<T>(scope: DependencyContainer, token: symbol, build: () => T): 
  * @throws ConfigError with everything that is wrong with the options.
  */
 export function createKit(options: KitOptions): Kit {
+  return assemble(options).kit;
+}
+
+/** The kit, with the parts that only our own command uses. */
+export function assemble(options: KitOptions): { kit: Kit; explain: Explain } {
   const settings = withRegisteredParts(options);
   const { limits, logger = consoleLogger, warnings } = settings;
   const realm = { domain: settings.domain, defaultCountry: settings.defaultCountry };
@@ -95,23 +107,40 @@ export function createKit(options: KitOptions): Kit {
     authService({ stores, identity: identity(), realm, logger, settings: settings.auth }),
   );
   const analyzer = provide(scope, Symbol('Analyzer'), () => new Analyzer(realm));
+  const byPrecedence = precedenceOf(stores);
+  const sources = settings.index.enabled ? sourcesOf(stores) : [];
+  const index = provide(scope, tokens.searchIndex, () => {
+    const engine = typeof settings.index.engine === 'object' ? settings.index.engine : new EmbeddedIndex();
+    engine.open(describer(analyzer(), byPrecedence));
+    return new Link<SearchIndex>(INDEX, engine, environment);
+  });
+  const keepThreepids = !settings.directory.exclude.threepid;
+  const mirror = provide(
+    scope,
+    Symbol('Mirror'),
+    () => new Mirror({ index: index(), sources, settings: settings.index, keepThreepids, realm, logger }),
+  );
+  const indexed = sources.length > 0 ? new IndexedSource(index(), mirror(), settings.directory) : undefined;
   const visibility = provide(
     scope,
     Symbol('Visibility'),
-    () => new Visibility(settings.directory, roleBook(readProfile(), stores), environment),
+    () => new Visibility(settings.directory, roleBook(readProfile(), stores, indexed), environment),
   );
   const search = provide(scope, Symbol('Search'), () =>
     searcher({
       stores,
       homeserver,
+      indexed,
       analyzer: analyzer(),
+      byPrecedence,
       visibility: visibility(),
       settings: settings.directory,
       limits,
       realm,
     }),
   );
-  const directory = provide(scope, tokens.directory, () => directoryService(search(), homeserver));
+  const explain = explainer(search(), homeserver);
+  const directory = provide(scope, tokens.directory, () => directoryService(explain));
 
   const maxBody = limits.bodyBytes;
   const guard = internalGuard(settings.server.internal);
@@ -128,13 +157,15 @@ export function createKit(options: KitOptions): Kit {
   for (const token of [tokens.auth, tokens.directory, tokens.identity, tokens.profile]) {
     settings.container?.register(token, { useValue: scope.resolve(token) });
   }
-  return {
+  const kit = {
+    index: mirror().service,
     auth: auth(),
     directory: directory(),
     identity: identity(),
     profile: profile(),
     middleware: nodeMiddleware(dispatch),
     fetch: fetchHandler(dispatch),
-    ...lifecycle({ stores, homeserver, logger, warnings }),
+    ...lifecycle({ stores, others: [homeserver, index()], background: [mirror()], logger, warnings }),
   };
+  return { kit, explain };
 }

@@ -1,4 +1,3 @@
-import type { Homeserver } from './contracts/homeserver.js';
 import { KitError } from './contracts/errors.js';
 import type { Logger } from './contracts/logger.js';
 import type { Store } from './contracts/store.js';
@@ -7,13 +6,15 @@ import { orOutage, type Link } from './stores/link.js';
 
 interface Parts {
   readonly stores: readonly Link<Store>[];
-  readonly homeserver: Link<Homeserver> | undefined;
+  /** The other parts that have to be closed. */
+  readonly others: readonly (Link<{ close?(): Promise<void> }> | undefined)[];
+  readonly background: readonly { start(): void; stop(): void }[];
   readonly logger: Logger;
   readonly warnings: readonly string[];
 }
 
 /** Starting and closing, each of which happens once however often it is asked for. */
-export function lifecycle({ stores, homeserver, logger, warnings }: Parts): {
+export function lifecycle({ stores, others, background, logger, warnings }: Parts): {
   start: () => Promise<void>;
   close: () => Promise<void>;
 } {
@@ -25,6 +26,7 @@ export function lifecycle({ stores, homeserver, logger, warnings }: Parts): {
     await Promise.all(
       stores.map((link) => orOutage(link.call('start', {}, async (context) => link.target.start?.(context)))),
     );
+    if (!closed) for (const work of background) work.start();
   }
 
   async function closeLink(link: Link<{ close?(): Promise<void> }>): Promise<void> {
@@ -37,7 +39,8 @@ export function lifecycle({ stores, homeserver, logger, warnings }: Parts): {
   }
 
   async function close(): Promise<void> {
-    await Promise.all([...stores, homeserver].flatMap((link) => (link ? closeLink(link) : [])));
+    for (const work of background) work.stop();
+    await Promise.all([...stores, ...others].flatMap((link) => (link ? closeLink(link) : [])));
   }
 
   return {

@@ -8,6 +8,7 @@ import { internalSettings, type InternalOptions } from './http/internal-guard.js
 import { limitSettings, type LimitOptions } from './limits.js';
 import { isCountry } from './matrix/threepid.js';
 import { isServerName } from './matrix/user-id.js';
+import { indexSettings, type IndexOptions } from './search/settings.js';
 import { list, section } from './settings/section.js';
 import { optional, scalar, withDefault, type ValueOf } from './settings/setting.js';
 import { integer, part, text, textual, word } from './settings/values.js';
@@ -28,6 +29,7 @@ export interface KitOptions {
   readonly container?: DependencyContainer;
   readonly auth?: AuthOptions;
   readonly directory?: DirectoryOptions;
+  readonly index?: IndexOptions;
   readonly limits?: LimitOptions;
   /** The kit opens no port: `hostname` and `port` are for whoever serves it. */
   readonly server?: { readonly hostname?: string; readonly port?: number; readonly internal?: InternalOptions };
@@ -84,6 +86,7 @@ export const kitSettings = section({
   homeserver: optional(part<Homeserver>('a Homeserver, such as synapse({ url })', 'whoami', 'searchUsers')),
   logger: optional(part<Logger>('a logger with debug, info, warn and error', 'debug', 'info', 'warn', 'error')),
   container: optional(part<DependencyContainer>('a tsyringe container', 'resolve', 'register')),
+  index: indexSettings,
   server: section(serverFields),
   warnings: list(text),
 });

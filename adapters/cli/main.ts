@@ -4,6 +4,7 @@ import { ConfigError, InvalidInputError, KitError } from '../../lib/contracts/er
 import { VERSION } from '../../lib/version.js';
 import { loadConfig } from '../config/load.js';
 import { commandLogger, LOG_LEVELS } from './logger.js';
+import { search, type SearchFlags } from './search.js';
 import { serve } from './serve.js';
 
 interface CommonFlags {
@@ -37,6 +38,19 @@ program
     const { config, logLevel } = program.opts<CommonFlags>();
     const stop = stopSignal();
     await serve(await loadConfig(config), commandLogger(logLevel), stop);
+  });
+
+program
+  .command('search')
+  .description('search as a client would, and show where each row comes from and why it matches')
+  .argument('<term...>', 'what a user would type')
+  .option('--limit <rows>', 'the most rows to show', Number)
+  .option('--as <user-id>', 'who asks, where visibility depends on that')
+  .option('--json', 'print JSON')
+  .addHelpText('after', "\nTo merge in the homeserver's rows, set MATRIX_ACCESS_TOKEN to a user's access token.")
+  .action(async (words: string[], flags: SearchFlags) => {
+    const { config, logLevel } = program.opts<CommonFlags>();
+    await search(await loadConfig(config), commandLogger(logLevel), words.join(' '), flags);
   });
 
 function exitStatusFor(error: unknown): number {

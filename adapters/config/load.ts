@@ -17,6 +17,9 @@ import { parseYaml, type YamlFile } from './yaml.js';
 const locate = (path: string, line: number | undefined, message: string): string =>
   printable(`${path}${line === undefined ? '' : `:${line}`}: ${message}`);
 
+const isWithin = (inner: Problem, outer: Problem): boolean =>
+  `${inner.path.join('.')}.`.startsWith(`${outer.path.join('.')}.`);
+
 async function readYaml(path: string): Promise<YamlFile> {
   const bytes = await readFile(path).catch((error: unknown) => {
     const { code = 'unknown error' } = error as NodeJS.ErrnoException;
@@ -95,14 +98,14 @@ export async function loadConfig(path: string): Promise<KitOptions> {
       .sort((a, b) => (a.line ?? 0) - (b.line ?? 0))
       .map(({ line, message }) => locate(path, line, message));
 
-  const document = substitute(file.text, process.env, (problem) => problems.push(problem));
+  const unset: Problem[] = [];
+  const document = substitute(file.text, process.env, (problem) => unset.push(problem));
   const adapters = await loadAdapters(document);
   const config = configSetting({ adapters, directory, warn: (warning) => warnings.push(warning) }).decode(document);
-  if (E.isLeft(config)) {
-    // A value whose variable is not set has been reported already.
-    const unset = new Set(problems.map((problem) => problem.path.join('.')));
-    problems.push(...problemsOf(config.left).filter((problem) => !unset.has(problem.path.join('.'))));
-  }
+  // A variable does not matter in a section that is ignored, and where it does, its value need not be judged as well.
+  problems.push(...unset.filter((problem) => !warnings.some((ignored) => isWithin(problem, ignored))));
+  if (E.isLeft(config))
+    problems.push(...problemsOf(config.left).filter((problem) => !unset.some((other) => isWithin(problem, other))));
   // The administrator's own modules run only once the rest is sound.
   const stores = E.isRight(config) && problems.length === 0 ? await storesOf(config.right, reading) : [];
   if (E.isLeft(config) || problems.length > 0) throw new ConfigError(describe(problems));

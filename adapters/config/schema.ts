@@ -4,7 +4,8 @@ import type { KitOptions } from '../../lib/options.js';
 import { featureFields, realmFields, serverFields } from '../../lib/options.js';
 import { isMapping, list, section } from '../../lib/settings/section.js';
 import { isAbsent, optional, pathOf, refine, setting, type Problem, type Setting } from '../../lib/settings/setting.js';
-import { word } from '../../lib/settings/values.js';
+import { oneOf, word } from '../../lib/settings/values.js';
+import { indexFields } from '../../lib/search/settings.js';
 import { createHomeserver } from '../synapse/homeserver.js';
 import { synapseFields } from '../synapse/settings.js';
 import { baseUrl } from '../wire/http-settings.js';
@@ -55,6 +56,7 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
         homeserver: section({ client: list(section({ name: word, value: baseUrl })), ...ignoring('federation') }),
       }),
     }),
+    index: section({ ...indexFields, engine: optional(oneOf('embedded')) }),
     storage: section(ignoring('backend', 'provider')),
     stores: list(listedStore(adapters, directory)),
   });
@@ -71,6 +73,7 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
         server: { hostname: server.hostname, port: server.port, internal: server.internal },
         auth,
         directory: config.directory,
+        index: config.index,
         limits,
       },
       sections: each(KINDS, (kind) => config[kind]),

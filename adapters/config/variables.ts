@@ -21,7 +21,7 @@ export function substitute(
 ): unknown {
   const textAt = (...path: string[]): string | undefined => {
     const value = valueAt(document, ...path);
-    return typeof value === 'string' ? value.trim() : undefined;
+    return (typeof value === 'string' && value.trim()) || undefined;
   };
   const domain = textAt('matrix', 'domain') ?? '';
   const serverName = textAt('server', 'name')?.replaceAll('${matrix.domain}', () => domain) ?? domain;

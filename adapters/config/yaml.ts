@@ -78,7 +78,7 @@ function explain({ reason, mark }: yaml.YAMLException, source: string): Misread 
   const key = /^[\s-]*([\w.-]+):(?:\s|$)/.exec(text)?.[1];
   const what = /alias|tag|anchor/.test(reason)
     ? 'a value starts with *, & or !'
-    : reason.replace(/["'].*$/s, '').trim();
+    : reason.replace(/["'!].*$/s, '').trim();
   let mend = 'Put values that hold special characters in single quotes, and close every quote and bracket.';
   if (/^ *\t/.test(text) || reason.includes('tab ')) mend = 'Indent with spaces, not tabs.';
   else if (
@@ -113,9 +113,7 @@ export function parseYaml(source: string): E.Either<Misread, YamlFile> {
       path.length === 0 ? undefined : (lines.get(path.join('.')) ?? lineOf(path.slice(0, -1)));
     return E.right({
       text,
-      get typed() {
-        return build(TYPED_SCHEMA)[0];
-      },
+      typed: build(TYPED_SCHEMA)[0],
       lineOf: (path) => lineOf(path.join('.').split('.')),
     });
   } catch (error) {

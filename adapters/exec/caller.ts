@@ -28,14 +28,17 @@ function complaintIn(answer: Answer, password: string | undefined): string {
   return redact(words, password).slice(0, MAX_COMPLAINT_LENGTH);
 }
 
-function read<A>({ key, output }: Executable, answer: Answer, format: ReplyFormat<A>): E.Either<Flaw, Result<A>> {
+function linesIn(printed: string): string[] {
+  const lines = printed.split(/\r\n|\n|\r/);
+  return lines.slice(0, lines.findLastIndex((line) => line.trim() !== '') + 1);
+}
+
+function read<A>({ output }: Executable, answer: Answer, format: ReplyFormat<A>): E.Either<Flaw, Result<A>> {
   const found = E.map((value: A): Result<A> => ({ value }));
-  if ('stdout' in answer && output === undefined && key === 'auth') return E.right('silence');
+  if ('stdout' in answer && output === undefined) return E.right('silence');
   if ('stdout' in answer && output === 'plain') {
     return E.flatMap(decodeText(answer.stdout), (printed) =>
-      printed.trim() === ''
-        ? E.right<Flaw, Result<A>>('silence')
-        : found(format.plain(printed.trimEnd().split(/\r\n|\n|\r/))),
+      printed.trim() === '' ? E.right<Flaw, Result<A>>('silence') : found(format.plain(linesIn(printed))),
     );
   }
   return E.flatMap(jsonIn(answer), (value) =>

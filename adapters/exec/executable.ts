@@ -19,6 +19,7 @@ export interface Executable {
   readonly inheritEnv: boolean;
   readonly input: Format | undefined;
   readonly template: Template | undefined;
+  /** `undefined` when the exit status alone decides. */
   readonly output: Format | undefined;
   readonly success: readonly number[];
   readonly failure: readonly number[];
@@ -114,7 +115,7 @@ export function executableOf(
     inheritEnv: innermost(({ inheritEnv }) => inheritEnv) ?? true,
     input,
     template: template === undefined ? undefined : parse(template),
-    output: own.output.type,
+    output: own.output.type ?? (key === 'auth' ? undefined : 'json'),
     success,
     failure: exit.failure ?? [1].filter((status) => !success.includes(status)),
     allowLeadingDash: own.allowLeadingDash,

@@ -10,17 +10,25 @@ export class Gate {
     this.#maxWaiting = maxWaiting;
   }
 
-  async through<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+  /** Resolves to what must be called, once, on the way out. */
+  async enter(signal: AbortSignal): Promise<() => void> {
     signal.throwIfAborted();
     if (this.#inside < this.#size) this.#inside++;
     else await this.#turn(signal);
+    return () => {
+      const [next] = this.#waiting;
+      if (next) next();
+      else this.#inside--;
+    };
+  }
+
+  async through<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+    const leave = await this.enter(signal);
     try {
       signal.throwIfAborted();
       return await work();
     } finally {
-      const [next] = this.#waiting;
-      if (next) next();
-      else this.#inside--;
+      leave();
     }
   }
 

@@ -66,8 +66,7 @@ export interface ExecStoreOptions extends StoreOptions, ExecDefaults {
   };
   /** Prints everybody, one JSON object a line. */
   readonly list?: ExecutableOptions;
-  /** With `false` the store is always searched live, even if it has `list`. */
-  readonly index?: boolean;
+
   /** Processes at once: 16 by default, and 2 for each persistent executable. */
   readonly concurrency?: number;
   /** Calls that may wait for a process; 1,000 by default. */

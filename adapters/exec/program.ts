@@ -45,11 +45,11 @@ export function killGroup(pid: number | undefined): void {
 }
 
 /** Waits for a stream to end after its program has exited, but not for a child that was left holding it. */
-export function drained(stream: Readable): Promise<void> | undefined {
+export function drained(stream: Readable, patience = LINGER_MS): Promise<void> | undefined {
   if (stream.readableEnded || stream.destroyed) return undefined;
   return new Promise((resolve) => {
     // The immediate lets a stalled event loop read what is already in the pipe.
-    const timer = setTimeout(() => setImmediate(resolve), LINGER_MS);
+    const timer = setTimeout(() => setImmediate(resolve), patience);
     stream.once('close', () => {
       clearTimeout(timer);
       resolve();

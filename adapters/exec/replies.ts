@@ -24,16 +24,12 @@ function table<A>(lines: readonly string[], row: (fields: string[]) => A | undef
 const tooMany = (lines: readonly string[], most: number): E.Either<Flaw, never> =>
   E.left(`${lines.length} lines, where at most ${most} belong`);
 
-const Complaints = object({ error: t.unknown, errcode: t.unknown });
-const complains = (part: unknown): boolean =>
-  E.exists(({ error, errcode }: t.TypeOf<typeof Complaints>) => !!(error ?? errcode))(Complaints.decode(part));
-
 // ma1sd read the verdict at the top level, and documented it under "auth".
 const Login = convert(object({ auth: t.unknown }), (reply, context) =>
   E.flatMap(messages.AuthBody.validate(reply, context), (flat) =>
     E.flatMap(messages.AuthBody.validate(reply.auth ?? {}, t.appendContext(context, 'auth', t.unknown)), (nested) => {
       const success = flat.success === false ? false : (nested.success ?? flat.success);
-      if (success === undefined && (complains(reply) || complains(reply.auth))) {
+      if (success === undefined && [reply, reply.auth].some(messages.complains)) {
         return t.failure<messages.Verdict>(undefined, t.appendContext(context, 'success', t.boolean));
       }
       return t.success<messages.Verdict>({
@@ -71,6 +67,8 @@ export const singleLookup: ReplyFormat<Rows<string>> = {
     if (lines.length > 2) return tooMany(lines, 2);
     const [value = '', type = ''] = lines.map((line) => line.trim()).reverse();
     if (type !== '' && !messages.isIdType(type)) return E.left('a first line that is neither "localpart" nor "mxid"');
+    // A type with an empty line after it.
+    if (lines.length === 1 && messages.isIdType(value)) return E.right({ rows: [], skipped: 0 });
     const id = messages.typedId(type || 'localpart', value);
     return E.right(id === undefined ? { rows: [], skipped: 1 } : { rows: [id], skipped: 0 });
   },

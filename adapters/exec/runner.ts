@@ -47,12 +47,14 @@ export class Runner {
 
     const stop = new AbortController();
     const late = new Error(`gave no answer within ${executable.timeout} ms (timeout)`);
+    const end = performance.now() + executable.timeout;
     const timer = setTimeout(() => stop.abort(late), executable.timeout);
     const { signal } = stop;
     const work = this.#gateOf(executable).through(signal, async (): Promise<Answer> => {
       if (!executable.persistent) return this.#runOnce(executable, job, signal, log);
       const reply = await this.#poolOf(executable).ask(job, JSON.parse(job.input ?? '{}') as object, {
         signal,
+        end,
         timedOut: () => signal.reason === late,
         after(worker) {
           const stderr = worker.takeStderr();
@@ -80,13 +82,17 @@ export class Runner {
     const job = this.#jobFor(executable, question, context);
     const stop = new AbortController();
     let running: Running | undefined;
-    let release: (() => void) | undefined;
+    let leave: (() => void) | undefined;
     let timer: NodeJS.Timeout | undefined;
+    let markGone = (): void => undefined;
+    const release = this.#track(stop, new Promise<void>((resolve) => (markGone = resolve)), context);
     try {
       if (!job) throw new Error('was not run');
+      leave = await this.#gateOf(executable).enter(stop.signal);
+      stop.signal.throwIfAborted();
       running = startProgram(job, job.input === undefined ? undefined : { text: job.input }, this.#pipes);
       stop.signal.addEventListener('abort', () => running?.kill());
-      release = this.#track(stop, running.finished, context);
+      void running.finished.then(markGone);
       yield* linesOf(running, executable.maxOutputBytes, executable.timeout);
 
       timer = setTimeout(() => stop.abort(new Error('closed its output but did not exit')), executable.timeout);
@@ -98,8 +104,10 @@ export class Runner {
       throw this.failure(executable, messageOf(stop.signal.aborted ? stop.signal.reason : error));
     } finally {
       clearTimeout(timer);
-      release?.();
+      release();
+      leave?.();
       running?.kill();
+      if (!running) markGone();
       if (running) this.#logStderr(executable, running.takeStderr(), undefined, context);
     }
   }
@@ -132,7 +140,8 @@ export class Runner {
     const values = { domain: context.realm?.domain, requester: context.requester ?? '', ...question.values };
     // Reading process.env is slow enough to show in a profile.
     const invocation = invocationOf(executable, { ...question, values }, (this.#inherited ??= { ...process.env }));
-    if (E.isRight(invocation)) return { ...invocation.right, maxOutputBytes: executable.maxOutputBytes };
+    const { maxOutputBytes, output, success } = executable;
+    if (E.isRight(invocation)) return { ...invocation.right, maxOutputBytes, readAfter: output ? success : [] };
     this.log(executable, 'warn', `not run: ${invocation.left}`, context);
     return undefined;
   }

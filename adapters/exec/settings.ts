@@ -107,7 +107,7 @@ export function execSettings(origin: Origin): Setting<ExecSettings> {
     }),
     profile: section({ ...featureFields, displayName: executable, threePid: executable, role: executable }),
     list: executable,
-    index: withDefault(flag, true),
+
     concurrency: optional(integer(1, 1024)),
     maxQueue: withDefault(integer(0), 1000),
     launchers: withDefault(integer(0, 64), 2),

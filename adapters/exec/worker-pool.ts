@@ -10,6 +10,8 @@ const CANCEL_GRACE_MS = 200;
 
 export interface PoolCall {
   readonly signal: AbortSignal;
+  /** When its time is up, by `performance.now()`. */
+  readonly end: number;
   /** Whether the signal fired because the time was up. */
   timedOut(): boolean;
   /** Called when the worker has answered or failed. */
@@ -35,7 +37,9 @@ export class WorkerPool {
     const worker = this.#takeIdle() ?? (await this.#start(program, signal));
     let grace: NodeJS.Timeout | undefined;
     const giveUp = (): void => {
-      grace = setTimeout(() => worker.end(new Error('was cancelled')), call.timedOut() ? 0 : CANCEL_GRACE_MS);
+      // One that takes longer to start than a search waits would otherwise never get to answer.
+      const patience = worker.asked > 1 ? CANCEL_GRACE_MS : call.end - performance.now();
+      grace = setTimeout(() => worker.end(new Error('was cancelled')), call.timedOut() ? 0 : Math.max(0, patience));
     };
     if (signal.aborted) giveUp();
     signal.addEventListener('abort', giveUp);

@@ -57,10 +57,10 @@ export class Roster {
   }
 
   /** Everybody who matches, best first, by a plain scan. */
-  async search(by: 'name' | 'threepid', term: string): Promise<StoreUser[]> {
+  async search(by: 'name' | 'threepid', term: string, signal: AbortSignal): Promise<StoreUser[]> {
     const query = this.#analyzer.query(term, { threepids: by === 'threepid' });
     const found: { user: StoreUser; standing: Standing }[] = [];
-    const pacer = new Pacer();
+    const pacer = new Pacer(signal);
     for (const { user, person } of this.#members.values()) {
       const { keys, ...analysis } = this.#analyzer.analyse(person.userId, [person]);
       const standing = standingOf(query, {

@@ -26,6 +26,7 @@ export interface MemoryStoreOptions extends StoreOptions {
 export interface MemorySettings {
   readonly name: string;
   readonly enabled: boolean;
+  readonly index: boolean;
   readonly identities: readonly MemoryIdentity[];
 }
 

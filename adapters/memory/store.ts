@@ -5,13 +5,13 @@ import { refine, type Setting } from '../../lib/settings/setting.js';
 import { compact } from '../../lib/stores/person.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
 import type { Origin } from '../wire/store-settings.js';
-import { Roster } from './roster.js';
+import { Roster, toStoreUser } from './roster.js';
 import { memorySettings, NO_DOMAIN, type MemorySettings } from './settings.js';
 
 const profileOf = ({ displayName, avatarUrl, threepids, roles }: Profile): Profile =>
   compact({ displayName, avatarUrl, threepids, roles });
 
-function createStore({ name, enabled, identities }: MemorySettings): Store {
+function createStore({ name, enabled, index, identities }: MemorySettings): Store {
   if (!enabled) return { name };
   const rosters = new Map<string, Roster>();
   // An unknown user costs as much time as a known one, so that the delay does not tell them apart.
@@ -26,6 +26,13 @@ function createStore({ name, enabled, identities }: MemorySettings): Store {
 
   return {
     name,
+    users: index
+      ? {
+          async *list() {
+            for (const identity of identities) yield toStoreUser(identity);
+          },
+        }
+      : undefined,
     auth: {
       async authenticate({ user, password }, context) {
         const member = rosterFor(context, context.realm?.domain ?? user.domain).member(user.userId);
@@ -35,7 +42,7 @@ function createStore({ name, enabled, identities }: MemorySettings): Store {
     },
     directory: {
       async search({ by, term, limit }, context) {
-        const users = await rosterFor(context).search(by, term);
+        const users = await rosterFor(context).search(by, term, context.signal);
         return { users: users.slice(0, limit), limited: users.length > limit };
       },
     },

@@ -14,6 +14,8 @@ export interface RestStoreOptions extends StoreOptions, HttpOptions {
   readonly endpoints?: {
     readonly auth?: string;
     readonly directory?: string;
+    /** Lists everybody, for the search index. Off by default. */
+    readonly list?: string;
     readonly identity?: { readonly single?: string; readonly bulk?: string };
     readonly profile?: { readonly displayName?: string; readonly threepids?: string; readonly roles?: string };
   };
@@ -29,10 +31,11 @@ const DEFAULT_PATHS = {
   'profile.roles': 'profile/roles',
 } as const;
 
-export type EndpointName = keyof typeof DEFAULT_PATHS;
+export type EndpointName = keyof typeof DEFAULT_PATHS | 'list';
 
 export interface RestSettings extends HttpSettings {
   readonly name: string;
+  readonly index: boolean;
   /** The full URL of each endpoint that is switched on. */
   readonly urls: ReadonlyMap<EndpointName, string>;
 }
@@ -56,6 +59,7 @@ export function restSettings(origin: Origin): Setting<RestSettings> {
     endpoints: section({
       auth: endpoint,
       directory: endpoint,
+      list: endpoint,
       identity: section({ single: endpoint, bulk: endpoint }),
       profile: section({ displayName: endpoint, threepids: endpoint, roles: endpoint }),
     }),
@@ -65,6 +69,7 @@ export function restSettings(origin: Origin): Setting<RestSettings> {
     const given: Record<EndpointName, string | undefined> = {
       auth: endpoints.auth,
       directory: endpoints.directory,
+      list: endpoints.list,
       'identity.single': endpoints.identity.single,
       'identity.bulk': endpoints.identity.bulk,
       'profile.displayName': endpoints.profile.displayName,
@@ -74,7 +79,7 @@ export function restSettings(origin: Origin): Setting<RestSettings> {
     const urls = new Map<EndpointName, string>();
     const hostless: EndpointName[] = [];
     for (const name of enabled ? (Object.keys(given) as EndpointName[]) : []) {
-      const target = given[name] ?? `${prefix}/backend/api/v1/${DEFAULT_PATHS[name]}`;
+      const target = given[name] ?? (name === 'list' ? '' : `${prefix}/backend/api/v1/${DEFAULT_PATHS[name]}`);
       if (target === '') continue;
       if (!target.startsWith('/')) urls.set(name, target);
       else if (host === undefined) hostless.push(name);

@@ -9,6 +9,7 @@ import { admitted, keptRows } from '../wire/outcomes.js';
 import { unreachable } from '../wire/reachability.js';
 import type { Origin } from '../wire/store-settings.js';
 import { endpoint, type Endpoint, type EndpointSpec } from './endpoint.js';
+import { listing, listSpec } from './listing.js';
 import { restSettings, type EndpointName, type RestSettings } from './settings.js';
 
 function createStore(settings: RestSettings): Store {
@@ -44,7 +45,10 @@ function createStore(settings: RestSettings): Store {
 
   const single = open('identity.single', { reply: messages.SingleLookupReply, example: '{}', negative: [404] });
   const bulk = open('identity.bulk', { reply: messages.BulkLookupReply, example: '{"lookup":[]}', negative: [404] });
+  const pages = open('list', listSpec);
+  const list = pages && listing(name, pages);
   const identity = identityFrom({
+    users: (single ?? bulk) && list,
     single:
       single &&
       (async (threepid, context) =>
@@ -72,6 +76,7 @@ function createStore(settings: RestSettings): Store {
     directory,
     identity,
     profile,
+    users: list && directory && settings.index ? { list } : undefined,
     check: ({ signal }) => unreachable([...urls.values()], `${name}.host`, signal),
     close: async () => client.close(),
   };

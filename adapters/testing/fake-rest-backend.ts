@@ -5,7 +5,7 @@ import type { MemoryIdentity } from '../memory/settings.js';
 import { cast } from './cast.js';
 import { fakeServer, matrixError, type FakeServer } from './fake-server.js';
 
-/** A web application with ma1sd's seven endpoints. Like most, it searches for the term as a substring. */
+/** A web application with ma1sd's seven endpoints, and a listing at `/users`. Like most, it searches for the term as a substring. */
 export interface FakeRestBackend extends FakeServer {
   /** Change it at any time. Passwords are plain. */
   people: MemoryIdentity[];
@@ -29,6 +29,17 @@ const rowOf = (person: MemoryIdentity): object => ({
   display_name: person.displayName,
   avatar_url: person.avatarUrl,
 });
+
+function page(people: readonly MemoryIdentity[], { limit, from = '0' }: { limit: number; from?: string }): object {
+  const end = Number(from) + limit;
+  const users = people.slice(Number(from), end).map((person) => ({
+    ...rowOf(person),
+    threepids: person.threepids,
+    roles: person.roles,
+    keywords: person.keywords,
+  }));
+  return { users, next: end < people.length ? String(end) : undefined };
+}
 
 function endpoints(people: readonly MemoryIdentity[]): Record<string, ((request: Request) => object) | undefined> {
   const named = (name: string): MemoryIdentity | undefined =>
@@ -78,6 +89,8 @@ export async function fakeRestBackend(
 ): Promise<FakeRestBackend> {
   const base = `${options.prefix ?? '/_ma1sd'}/backend/api/v1/`;
   const server = await fakeServer(({ method, path, body }) => {
+    if (method === 'POST' && path === '/users')
+      return [200, page(backend.people, body as { limit: number; from?: string })];
     const endpoint = method === 'POST' && path.startsWith(base) && endpoints(backend.people)[path.slice(base.length)];
     return endpoint ? [200, endpoint(body as Request)] : matrixError(404, 'M_UNRECOGNIZED', 'No such endpoint');
   });

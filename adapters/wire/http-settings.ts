@@ -1,7 +1,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { dictionary, section } from '../../lib/settings/section.js';
+import { dictionary, section, STRAY_KEY } from '../../lib/settings/section.js';
 import { optional, refine, withDefault, type Setting } from '../../lib/settings/setting.js';
 import { duration, integer, text, textual, word, type Duration } from '../../lib/settings/values.js';
 
@@ -44,8 +44,9 @@ export const baseUrl = textual('an http:// or https:// address without a query',
   return url && !/[?#]/.test(given) ? url.href.replace(/\/+$/, '') : undefined;
 });
 
-const headers = refine(dictionary(text), (given, reject) => {
-  const entries = Object.entries(given).map(([name, value]) => {
+const headers = refine(dictionary(optional(text)), (given, reject) => {
+  if (Object.values(given).includes(undefined)) reject('', STRAY_KEY);
+  const entries = Object.entries(given).map(([name, value = '']) => {
     if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) reject('', 'holds a key that is no header name. Write "Name: value".');
     else if (!/^[ -~\t]*$/.test(value.trim())) reject(name, 'must be printable ASCII on one line.');
     return [name.toLowerCase(), value.trim()] as const;

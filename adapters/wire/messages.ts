@@ -84,7 +84,8 @@ export const AuthBody = mapped(
   object({ success: maybe(truth), id: t.unknown, profile: ifValid(ProfileBody), display_name: ifValid(text) }),
   ({ success, id, profile, display_name: displayName }): Verdict => {
     const details = { ...compact({ displayName }), ...profile };
-    if (isEmpty(id)) return { success, account: details };
+    if (isEmpty(id) || id === '' || (t.UnknownRecord.is(id) && (id.value === null || id.value === '')))
+      return { success, account: details };
     const named = Id.decode(typeof id === 'object' ? id : { value: id });
     return { success, account: named._tag === 'Right' ? { id: named.right, ...details } : undefined };
   },
@@ -96,23 +97,23 @@ export const AuthReply = convert(object({ auth: AuthBody }), ({ auth }, context)
     : t.success(auth),
 );
 
+export const complains = (reply: unknown): boolean => t.UnknownRecord.is(reply) && !!(reply.error || reply.errcode);
+
 /** Where a missing key means "nothing found", an error report must not pass for that. */
 function notAnError<A>(key: string, codec: t.Decoder<unknown, A>): t.Type<A | undefined, unknown> {
-  const envelope = maybe(object({ [key]: t.unknown, error: t.unknown, errcode: t.unknown }));
+  const envelope = maybe(object({ [key]: t.unknown }));
   return convert(envelope, (reply, context) => {
     const at = t.appendContext(context, key, codec, reply?.[key]);
-    if (reply?.[key] === undefined && (reply?.error ?? reply?.errcode)) return t.failure(undefined, at);
+    if ((isEmpty(reply?.[key]) && complains(reply)) || complains(reply?.[key])) return t.failure(undefined, at);
     return maybe(codec).validate(reply?.[key], at);
   });
 }
 
 export const SearchReply = mapped(
-  convert(
-    object({ limited: ifValid(truth), results: maybe(rows(UserRow)), error: t.unknown, errcode: t.unknown }),
-    (reply, context) =>
-      reply.results === undefined && (reply.error ?? reply.errcode)
-        ? t.failure<typeof reply>(undefined, t.appendContext(context, 'results', t.unknown))
-        : t.success(reply),
+  convert(object({ limited: ifValid(truth), results: maybe(rows(UserRow)) }), (reply, context) =>
+    !reply.results?.rows.length && complains(reply)
+      ? t.failure<typeof reply>(undefined, t.appendContext(context, 'results', t.unknown))
+      : t.success(reply),
   ),
   ({ limited = false, results = { rows: [], skipped: 0 } }): Rows<StoreUser> & { limited: boolean } => ({
     ...results,

@@ -7,6 +7,8 @@ export interface StoreOptions {
   readonly name?: string;
   /** True by default, except in a top-level section of a config file. */
   readonly enabled?: boolean;
+  /** With `false` it is always searched live, as a backend that filters by requester has to be. */
+  readonly index?: boolean;
 }
 
 /** Where a store's settings stand, which decides how they are read. */
@@ -19,8 +21,11 @@ export interface Origin {
 
 export const inCode = (): Origin => ({ directory: process.cwd(), enabled: true });
 
-export function storeFields(kind: string, origin: Origin): { name: Setting<string>; enabled: Setting<boolean> } {
-  return { name: withDefault(word, kind), enabled: withDefault(flag, origin.enabled) };
+export function storeFields(
+  kind: string,
+  origin: Origin,
+): { name: Setting<string>; enabled: Setting<boolean>; index: Setting<boolean> } {
+  return { name: withDefault(word, kind), enabled: withDefault(flag, origin.enabled), index: withDefault(flag, true) };
 }
 
 export const DEFAULT_REPLY_BYTES = 16 * 1024 * 1024;

@@ -16,13 +16,24 @@ const accessToken = homeserver.signIn('@alice:example.org');
 const kit = createKit({
   domain: 'example.org',
   homeserver: synapse({ url: homeserver.url }),
-  stores: [restStore({ host: backend.url })],
+  stores: [restStore({ host: backend.url, endpoints: { list: '/users' } })],
 });
 await kit.start();
+await kit.index.refresh();
 console.log(`A web app holds ${backend.people.length} made-up people. None of them has ever logged in to Matrix.`);
 
-for (const term of ['leon', '太郎']) {
-  console.log(`\nSearch for "${term}"`);
+const searches = {
+  leon: "accents ignored, best first, the homeserver's people merged in",
+  'marhcand leo': 'a typo, any order, an unfinished word',
+  'soren kjaer': 'letters that the keyboard lacks',
+  'dmitry sokolov': 'Latin letters for Cyrillic',
+  太郎: 'part of a name without spaces',
+  'احمد محمد': 'Arabic without hamza',
+  vanderberg: 'spaces left out',
+  '+1 (202) 555-0147': 'a phone number as written',
+};
+for (const [term, why] of Object.entries(searches)) {
+  console.log(`\nSearch for "${term}": ${why}`);
   const { results } = await kit.directory.search({ term }, { accessToken });
   for (const { userId, displayName = '' } of results) console.log(`  ${userId.padEnd(30)} ${displayName}`);
 }
@@ -50,6 +61,6 @@ const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 
 console.log('\nSearch as a Matrix client does:\n');
 console.log(
-  `  curl ${url}/_matrix/client/v3/user_directory/search -H 'Authorization: Bearer ${accessToken}' -d '{"search_term":"kim"}'`,
+  `  curl ${url}/_matrix/client/v3/user_directory/search -H 'Authorization: Bearer ${accessToken}' -d '{"search_term":"muller"}'`,
 );
 console.log('\nServing. Ctrl-C ends it.');

@@ -68,19 +68,24 @@ def profile(request: Json) -> Json:
 ACTIONS: dict[str, Callable[[Json], Json]] = {"login": login, "search": search, "lookup": lookup, "profile": profile}
 
 
-def main(action: str) -> None:
+def main(action: str) -> int:
     if action == "list":
         for name in PEOPLE:
             print(json.dumps(row(name)))
-        return
+        return 0
+    # Without `output: json` the exit status alone decides a login, so it must agree with the reply.
+    status = 2
     for line in sys.stdin.buffer:
         request = json.loads(line)
-        print(json.dumps(ACTIONS[action](request) | {"request_id": request.get("request_id")}), flush=True)
+        reply = ACTIONS[action](request)
+        print(json.dumps(reply | {"request_id": request.get("request_id")}), flush=True)
+        status = 1 if action == "login" and not reply["auth"]["success"] else 0
+    return status
 
 
 if __name__ == "__main__":
     try:
-        main(sys.argv[1])
+        sys.exit(main(sys.argv[1]))
     except Exception as error:
         # Left alone, Python would exit with 1, which means "no" rather than "cannot tell".
         print(f"{type(error).__name__}: {error}", file=sys.stderr)

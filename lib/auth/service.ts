@@ -9,6 +9,7 @@ import { userFromInput } from '../matrix/user-id.js';
 import type { ValueOf } from '../settings/setting.js';
 import { orOutage, type Link } from '../stores/link.js';
 import { cleanProfile, resolveId } from '../stores/person.js';
+import { wholeMatch } from './java-regex.js';
 import type { authSettings } from './settings.js';
 
 /** A password, with a user name or ID as typed, or with an address. */
@@ -44,7 +45,7 @@ const MAX_TYPED_LENGTH = 500;
 export function authService({ stores, identity, realm, logger, settings }: Parts): AuthService {
   const isDenied = userIdMatcher(settings.deny);
   const rules = settings.rewrite.user.rules.map(({ regex, medium }) => ({
-    test: new RegExp(`^(?:${regex})$`),
+    test: wholeMatch(regex),
     medium,
   }));
 
@@ -59,7 +60,7 @@ export function authService({ stores, identity, realm, logger, settings }: Parts
     if (typeof user !== 'string') throw new InvalidInputError('A login needs "user", as text, or "threepid".');
     if (user.length > MAX_TYPED_LENGTH) return undefined;
     // A full ID already names an account, and Synapse sends one when a signed-in user confirms their password.
-    const rule = user.startsWith('@') ? undefined : rules.find(({ test }) => test.test(user));
+    const rule = user.startsWith('@') ? undefined : rules.find(({ test }) => test?.test(user));
     return rule ? ownerOf({ medium: rule.medium, address: user }, options) : userFromInput(user, realm.domain);
   }
 

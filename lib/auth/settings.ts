@@ -1,5 +1,6 @@
 import { list, section } from '../settings/section.js';
 import { textual, word } from '../settings/values.js';
+import { wholeMatch } from './java-regex.js';
 
 /** Who may log in, and under which names. */
 export interface AuthOptions {
@@ -11,14 +12,10 @@ export interface AuthOptions {
   };
 }
 
-const regex = textual('a regular expression that JavaScript can read', (source) => {
-  try {
-    new RegExp(source);
-    return source;
-  } catch {
-    return undefined;
-  }
-});
+const regex = textual(
+  'a regular expression, without possessive quantifiers or class intersections',
+  (source) => wholeMatch(source) && source,
+);
 
 export const authSettings = section({
   deny: list(word),

@@ -1,24 +1,20 @@
 /**
- * The kinds of key under which a person is found. A `plain…` field holds the forms without accents and punctuation,
- * where they differ from the ones as written.
+ * A kind of key. An index need not know what the kinds mean. A `plain…` field holds the forms without accents and
+ * punctuation, where they differ from the ones as written. No key is empty, or holds NUL or a lone surrogate.
  */
-export const FIELDS = [
-  'id',
-  'address',
-  'name',
-  'plainName',
-  'word',
-  'plainWord',
-  'joined',
-  'spelling',
-  'sound',
-  'run',
-  'plainRun',
-  'tag',
-] as const;
-
-/** A kind of key. An index need not know what the kinds mean. */
-export type Field = (typeof FIELDS)[number];
+export type Field =
+  | 'id'
+  | 'address'
+  | 'name'
+  | 'plainName'
+  | 'word'
+  | 'plainWord'
+  | 'joined'
+  | 'spelling'
+  | 'sound'
+  | 'run'
+  | 'plainRun'
+  | 'tag';
 
 /** All that a person is found by, as made by the kit's analyzer. */
 export type Keys = Readonly<Record<Field, readonly string[]>>;

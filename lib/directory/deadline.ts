@@ -26,6 +26,22 @@ export class Deadline {
     return { ...this.#options, timeout: Math.max(1, Math.ceil(this.#end - performance.now())) };
   }
 
+  /** For a call that must leave time for another, should it fail. */
+  get half(): LinkCall {
+    return { ...this.#options, timeout: Math.min(this.rest.timeout ?? 1, Math.ceil(this.#span / 2)) };
+  }
+
+  /** One more call would likely be cut off, and be taken for an outage. */
+  get nearlyPassed(): boolean {
+    return this.#end - performance.now() < this.#span / 8;
+  }
+
+  async waitBriefly(work: Promise<unknown>): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, this.#span / 4)))]);
+    clearTimeout(timer);
+  }
+
   /** A source that hung must not also cost the rows of the others, which have yet to be checked. */
   reserveForMerging(): void {
     this.#end = Math.max(this.#end, performance.now() + this.#span / 4);

@@ -13,8 +13,7 @@ import { HOMESERVER } from '../stores/store-links.js';
 export interface Harvest {
   readonly rows: readonly Person[];
   readonly limited: boolean;
-  /** How the rows were found. The index's are `undefined`: they count only if we can see that they match. */
-  readonly by?: 'name' | 'threepid' | 'homeserver';
+  readonly by: 'name' | 'threepid' | 'homeserver';
 }
 
 export interface LiveQuestion {
@@ -42,19 +41,27 @@ async function toPeople(
   return people;
 }
 
+/** A backend knows user names, not Matrix IDs: it would never find `kim:example.org`, nor `@kim:exa`. */
+function idBeingTyped(term: string, { domain }: Realm): { username: string; start: string } | undefined {
+  const [, sigil, name, server = ''] = /^(@?)([^\s:@]+):(\S*)$/.exec(term) ?? [];
+  const user =
+    name !== undefined && (sigil === '@' || domain.startsWith(server)) ? userFromInput(name, domain) : undefined;
+  return user && { username: user.username, start: `@${user.localpart}:${server.toLowerCase()}` };
+}
+
 export function askStore(
   link: Link<Store>,
   directory: DirectoryProvider,
   by: 'name' | 'threepid',
   { term, limit, call, realm }: LiveQuestion,
 ): Promise<Harvest> {
-  // A backend knows user names, not Matrix IDs: it would never find `kim:example.org`.
-  const meant = by === 'name' && term.startsWith('@') ? userFromInput(term, realm.domain) : undefined;
+  const meant = by === 'name' ? idBeingTyped(term, realm) : undefined;
   return link.call(`search by ${by}`, call, async (context) => {
     const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
     const { users, limited } = await directory.search(query, context);
     const rows = await toPeople(users, link.name, realm, context);
-    if (meant) return { rows: rows.filter(({ userId }) => userId === meant.userId), limited: false, by };
+    if (meant)
+      return { rows: rows.filter(({ userId }) => userId.toLowerCase().startsWith(meant.start)), limited: false, by };
     return { rows, limited: !!(limited as unknown), by };
   });
 }

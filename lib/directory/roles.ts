@@ -3,6 +3,8 @@ import { UnavailableError } from '../contracts/errors.js';
 import type { Store } from '../contracts/store.js';
 import type { ProfileReader } from '../profile/service.js';
 import { orOutage, type Link, type LinkCall } from '../stores/link.js';
+import type { Deadline } from './deadline.js';
+import type { IndexedSource } from './indexed-source.js';
 
 export interface Roles {
   readonly roles: readonly string[];
@@ -10,24 +12,45 @@ export interface Roles {
   readonly incomplete: boolean;
 }
 
-export type RoleBook = (userId: string, call: LinkCall) => Promise<Roles>;
+export type RoleBook = (userId: string, deadline: Deadline) => Promise<Roles>;
 
 // A search box asks about the same few people at each keystroke.
 const REMEMBER_MS = 10_000;
 const MAX_REMEMBERED = 20_000;
 
-/** The roles that all stores together give a user. */
-export function roleBook(read: ProfileReader, stores: readonly Link<Store>[]): RoleBook {
+/** The roles that all stores together give a user: from the index where a listing has them, else from profiles. */
+export function roleBook(
+  read: ProfileReader,
+  stores: readonly Link<Store>[],
+  indexed: IndexedSource | undefined,
+): RoleBook {
   const known = new LRUCache<string, Roles>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1, ttl: REMEMBER_MS });
 
-  return async (userId, call) => {
-    const remembered = known.get(userId);
+  async function fromProfiles(
+    userId: string,
+    asked: readonly Link<Store>[],
+    { signal, timeout }: LinkCall,
+  ): Promise<Roles> {
+    const key = JSON.stringify([userId, ...asked.map(({ name }) => name)]);
+    const remembered = known.get(key);
     if (remembered) return remembered;
     // With no requester: the answer is remembered for everybody.
-    const profile = await orOutage(read(userId, ['roles'], { signal: call.signal, timeout: call.timeout }, stores));
+    const profile = await orOutage(read(userId, ['roles'], { signal, timeout }, asked));
     if (profile instanceof UnavailableError) return { roles: [], incomplete: true };
     const roles = { roles: profile?.roles ?? [], incomplete: profile?.incomplete ?? false };
-    if (!roles.incomplete) known.set(userId, roles);
+    if (!roles.incomplete) known.set(key, roles);
     return roles;
+  }
+
+  return async (userId, deadline) => {
+    const about = indexed && (await orOutage(indexed.about([userId], deadline.half)));
+    const isDown = about instanceof UnavailableError;
+    const rows = isDown ? [] : (about?.rows.filter(({ roles }) => roles) ?? []);
+    const others = stores.filter(({ name, target }) => target.profile && !rows.some(({ source }) => source === name));
+    const live = await fromProfiles(userId, others, deadline.half);
+    return {
+      roles: [...rows.flatMap(({ roles = [] }) => roles), ...live.roles],
+      incomplete: live.incomplete || isDown,
+    };
   };
 }

@@ -1,130 +1,203 @@
 import type { Realm } from '../contracts/call.js';
-import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
-import type { Caller, Homeserver } from '../contracts/homeserver.js';
+import { UnavailableError } from '../contracts/errors.js';
+import type { Homeserver } from '../contracts/homeserver.js';
 import type { Person } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import type { Limits } from '../limits.js';
-import { Pacer } from '../runtime/pacer.js';
 import type { Analyzer, Query } from '../search/analyzer.js';
-import { standingOf } from '../search/ranking.js';
-import { orOutage, type Link } from '../stores/link.js';
+import { orOutage, type Link, type LinkCall } from '../stores/link.js';
 import { Deadline } from './deadline.js';
-import { askHomeserver, askStore, type Harvest, type LiveQuestion } from './live-sources.js';
+import type { IndexedSource } from './indexed-source.js';
+import { askHomeserver, askStore, type Harvest } from './live-sources.js';
+import { Merge } from './merge.js';
+import { checked, type SearchRequest } from './request.js';
 import type { DirectorySettings } from './settings.js';
-import { bestFirst, Shortlist, type Candidate, type Judge } from './shortlist.js';
-import type { Visibility } from './visibility.js';
+import { Shortlist, type Candidate } from './shortlist.js';
+import type { Viewer, Visibility } from './visibility.js';
 
 export interface SearchParts {
   readonly stores: readonly Link<Store>[];
   readonly homeserver: Link<Homeserver> | undefined;
+  /** Absent when no source is mirrored. */
+  readonly indexed: IndexedSource | undefined;
   readonly analyzer: Analyzer;
+  readonly byPrecedence: (a: Person, b: Person) => number;
   readonly visibility: Visibility;
   readonly settings: DirectorySettings;
   readonly limits: Limits;
   readonly realm: Realm;
 }
 
-export interface SearchRequest {
-  readonly term: string;
-  readonly limit?: number;
-  readonly requester?: string;
-  readonly caller?: Caller;
-  readonly signal?: AbortSignal;
+export interface Found {
+  readonly found: readonly Candidate[];
+  readonly limited: boolean;
+  /** Whether a row came from a live source, rather than from the index. */
+  isLive(row: Person): boolean;
 }
 
-export type Search = (request: SearchRequest) => Promise<{ found: readonly Candidate[]; limited: boolean }>;
+export type Search = (request: SearchRequest) => Promise<Found>;
 
 // A live source cannot be paged, so it is asked once for enough rows to fill the limit after hiding.
 const ROWS_BEFORE_HIDING = 1000;
 
-function checked({ term, limit }: SearchRequest, limits: Limits): { term: string; limit: number } {
-  if (typeof term !== 'string') throw new InvalidInputError('The search term must be text.');
-  if (
-    term.length > limits.termLength &&
-    (term.length > 2 * limits.termLength || Array.from(term).length > limits.termLength)
-  ) {
-    throw new InvalidInputError(`The search term is longer than ${limits.termLength} characters.`);
-  }
-  if (limit !== undefined && !(Number.isInteger(limit) && limit >= 0)) {
-    throw new InvalidInputError('The limit must be a whole number, 0 or more.');
-  }
-  return { term: term.toWellFormed().trim(), limit: Math.min(limit ?? limits.defaultRows, limits.rows) };
-}
-
 /** One search: ask every source at once, merge by user ID, rank, hide, cut. */
-export function searcher(parts: SearchParts): Search {
-  const { stores, homeserver, analyzer, visibility, settings, limits, realm } = parts;
-  const precedence = new Map(stores.map(({ name }, at) => [name, at]));
-  const placeOf = ({ source }: Person): number => precedence.get(source) ?? stores.length;
+class OneSearch {
+  readonly #parts: SearchParts;
+  readonly #request: SearchRequest & { readonly limit: number };
+  readonly #deadline: Deadline;
+  readonly #query: Query;
+  readonly #merge: Merge;
+  readonly #viewer: Viewer;
+  #answers = 0;
+  #outage: UnavailableError | undefined;
+  #limited = false;
 
-  function liveSources(question: LiveQuestion, caller: Caller | undefined): Promise<Harvest>[] {
-    const ways = settings.exclude.threepid ? (['name'] as const) : (['name', 'threepid'] as const);
-    const asked = stores.flatMap((link) => {
-      const { directory } = link.target;
-      return directory ? ways.map((by) => askStore(link, directory, by, question)) : [];
-    });
-    if (homeserver && caller && !settings.exclude.homeserver) asked.push(askHomeserver(homeserver, caller, question));
-    return asked;
+  constructor(parts: SearchParts, request: SearchRequest) {
+    const { analyzer, byPrecedence, visibility, settings, limits } = parts;
+    const { term, requester, signal } = (this.#request = checked(request, limits));
+    signal?.throwIfAborted();
+    this.#parts = parts;
+    this.#deadline = new Deadline(settings.timeout, { requester, signal });
+    this.#query = analyzer.query(term, { maxWords: limits.termWords, threepids: !settings.exclude.threepid });
+    this.#merge = new Merge(this.#query, { analyzer, byPrecedence, preferLocal: settings.preferLocal });
+    this.#viewer = visibility.viewer(requester, this.#deadline, (row) => this.#merge.live.get(row) === 'homeserver');
   }
 
-  function judgeFor(query: Query, foundBy: ReadonlyMap<Person, Harvest['by']>): Judge {
-    return (userId, rows) => {
-      if (rows.length === 0) return undefined;
-      const ownsAddress = query.term.isAddress && rows.some((row) => foundBy.get(row) === 'threepid');
-      const standing = standingOf(query, analyzer.analyse(userId, rows), {
-        preferLocal: settings.preferLocal,
-        ownsAddress,
-      });
-      // A backend may match on things that it does not show us.
-      return standing.kind || rows.some((row) => foundBy.get(row)) ? { userId, rows, standing } : undefined;
+  async run(): Promise<Found> {
+    const { limit, signal } = this.#request;
+    const { live } = this.#merge;
+    const isLive = (row: Person): boolean => live.has(row);
+    if (this.#query.levels.length === 0) return { found: [], limited: false, isLive };
+
+    const { indexed, stores } = this.#parts;
+    const unmirrored = stores.filter(({ name }) => !indexed?.mirror.sources.has(name));
+    const [fromIndex] = await Promise.all([
+      indexed && this.#askMirrored(indexed),
+      this.#askStores(unmirrored, this.#deadline.whole),
+      this.#askHomeserver(),
+    ]);
+    if (this.#answers === 0 && this.#outage) throw this.#outage;
+
+    this.#deadline.reserveForMerging();
+    const best = live.size === 0 ? (fromIndex ?? []) : await this.#mergeWithLive(fromIndex);
+    signal?.throwIfAborted();
+    const limited = this.#limited || this.#outage !== undefined || this.#viewer.unsure || best.length > limit;
+    return { found: best.slice(0, limit), limited, isLive };
+  }
+
+  #shortlist(): Shortlist {
+    return new Shortlist(this.#request.limit + 1, this.#viewer, this.#merge.judge);
+  }
+
+  async #collect(asking: Promise<Harvest>): Promise<void> {
+    const harvest = await orOutage(asking);
+    if (harvest instanceof UnavailableError) {
+      this.#outage ??= harvest;
+      return;
+    }
+    this.#answers++;
+    this.#limited ||= harvest.limited;
+    for (const row of harvest.rows) this.#merge.live.set(row, harvest.by);
+  }
+
+  #question(call: LinkCall): Parameters<typeof askStore>[3] {
+    const { term, limit } = this.#request;
+    return {
+      term,
+      limit: Math.max(limit, this.#parts.visibility.hidesRows ? ROWS_BEFORE_HIDING : 1),
+      call,
+      realm: this.#parts.realm,
     };
   }
 
-  async function rank(rows: readonly Person[], judge: Judge): Promise<Candidate[]> {
-    const people = new Map<string, Person[]>();
-    for (const row of rows) {
-      const known = people.get(row.userId);
-      if (known) known.push(row);
-      else people.set(row.userId, [row]);
-    }
-    const candidates: Candidate[] = [];
-    const pacer = new Pacer();
-    for (const [userId, said] of people) {
-      const candidate = judge(
-        userId,
-        said.sort((a, b) => placeOf(a) - placeOf(b)),
-      );
-      if (candidate) candidates.push(candidate);
-      if (pacer.due) await pacer.rest();
-    }
-    return candidates.sort(bestFirst);
+  async #askStores(stores: readonly Link<Store>[], call: LinkCall): Promise<void> {
+    const ways = this.#parts.settings.exclude.threepid ? (['name'] as const) : (['name', 'threepid'] as const);
+    await Promise.all(
+      stores.flatMap((link) => {
+        const { directory } = link.target;
+        return directory ? ways.map((by) => this.#collect(askStore(link, directory, by, this.#question(call)))) : [];
+      }),
+    );
   }
 
-  return async (request) => {
-    const { term, limit } = checked(request, limits);
-    const { requester, caller, signal } = request;
-    signal?.throwIfAborted();
-    const deadline = new Deadline(settings.timeout, { requester, signal });
-    const foundBy = new Map<Person, Harvest['by']>();
-    const viewer = visibility.viewer(requester, deadline, (row) => foundBy.get(row) === 'homeserver');
-    const query = analyzer.query(term, { maxWords: limits.termWords, threepids: !settings.exclude.threepid });
-    if (query.levels.length === 0) return { found: [], limited: false };
-    const judge = judgeFor(query, foundBy);
+  async #askHomeserver(): Promise<void> {
+    const { homeserver, settings } = this.#parts;
+    const { caller } = this.#request;
+    if (!homeserver || !caller || settings.exclude.homeserver) return;
+    await this.#collect(askHomeserver(homeserver, caller, this.#question(this.#deadline.whole)));
+  }
 
-    const wanted = visibility.hidesRows ? Math.max(limit, ROWS_BEFORE_HIDING) : Math.max(limit, 1);
-    const sources = liveSources({ term, limit: wanted, call: deadline.whole, realm }, caller);
-    const answers = await Promise.all(sources.map(orOutage));
-    const harvests = answers.filter((answer): answer is Harvest => !(answer instanceof UnavailableError));
-    if (harvests.length === 0 && answers[0] instanceof UnavailableError) throw answers[0];
-    for (const { rows, by } of harvests) for (const row of rows) foundBy.set(row, by);
+  /** Asks the index, and asks live the stores that it does not hold yet, or all of them if it is down. */
+  async #askMirrored(indexed: IndexedSource): Promise<readonly Candidate[] | undefined> {
+    const { mirror } = indexed;
+    const mirrored = this.#parts.stores.filter(({ name }) => mirror.sources.has(name));
+    const listed = await mirror.listed(this.#deadline.half.timeout);
+    const pending = mirrored.filter(({ name, target }) => target.directory && !listed.has(name));
+    const awaited = [...mirror.sources.keys()].filter(
+      (name) => !listed.has(name) && !pending.some((link) => link.name === name),
+    );
 
-    const ranked = await rank([...foundBy.keys()], judge);
-    deadline.reserveForMerging();
-    const shortlist = new Shortlist(limit + 1, viewer, judge);
-    await shortlist.offer(ranked);
-    signal?.throwIfAborted();
+    const fromIndex = async (): Promise<readonly Candidate[] | undefined> => {
+      // These cannot be asked live, and a small one is listed within moments of the start.
+      if (awaited.length > 0)
+        await this.#deadline.waitBriefly(Promise.all(awaited.map((name) => mirror.settled(name))));
+      const missing = awaited.find((name) => !listed.has(name));
+      if (missing !== undefined)
+        this.#outage ??= new UnavailableError(missing, 'it has not been listed yet, and cannot be searched live');
+      const holdsAnybody = listed.size > 0;
+      const best = await this.#askIndex(indexed);
+      if (best && holdsAnybody) this.#answers++;
+      if (!best)
+        await this.#askStores(
+          mirrored.filter((link) => !pending.includes(link)),
+          this.#deadline.rest,
+        );
+      return best;
+    };
+    return (await Promise.all([fromIndex(), this.#askStores(pending, this.#deadline.rest)]))[0];
+  }
 
-    const partial = harvests.length < answers.length || harvests.some(({ limited }) => limited) || viewer.unsure;
-    return { found: shortlist.best.slice(0, limit), limited: partial || shortlist.best.length > limit };
-  };
+  async #askIndex(indexed: IndexedSource): Promise<readonly Candidate[] | undefined> {
+    const { requester: userId } = this.#request;
+    const roles = await this.#viewer.roles;
+    const asker = roles && userId !== undefined ? { userId, roles } : undefined;
+    const shortlist = this.#shortlist();
+    const settled = await orOutage(
+      indexed.fill(shortlist, { query: this.#query, asker, deadline: this.#deadline, judge: this.#merge.judge }),
+    );
+    if (settled instanceof UnavailableError) {
+      this.#outage ??= settled;
+      return undefined;
+    }
+    this.#limited ||= !settled;
+    return shortlist.best;
+  }
+
+  async #mergeWithLive(fromIndex: readonly Candidate[] | undefined): Promise<readonly Candidate[]> {
+    const more = fromIndex ? await this.#indexedRowsOfLivePeople(fromIndex) : [];
+    const shortlist = this.#shortlist();
+    await shortlist.offer(await this.#merge.rank(fromIndex ?? [], more, this.#request.signal));
+    return shortlist.best;
+  }
+
+  /** A person whom only a live source found is still shown with the name that an indexed store gives them. */
+  async #indexedRowsOfLivePeople(fromIndex: readonly Candidate[]): Promise<readonly Person[]> {
+    const { live } = this.#merge;
+    const userIds = new Set([...live.keys()].map(({ userId }) => userId));
+    for (const { userId } of fromIndex) userIds.delete(userId);
+    if (!this.#parts.indexed || userIds.size === 0) return [];
+    const known = await orOutage(this.#parts.indexed.about([...userIds], this.#deadline.half));
+    if (known instanceof UnavailableError) {
+      this.#limited = true;
+      return [];
+    }
+    // The homeserver's own answer is newer than its listing.
+    for (const [row, by] of live) if (by !== 'homeserver' && known.inactive.has(row.userId)) live.delete(row);
+    return known.rows;
+  }
 }
+
+export const searcher =
+  (parts: SearchParts): Search =>
+  async (request) =>
+    new OneSearch(parts, request).run();

@@ -3,7 +3,7 @@ import type { Homeserver } from '../contracts/homeserver.js';
 import type { Link } from '../stores/link.js';
 import { compact } from '../stores/person.js';
 import { signIn } from '../stores/sign-in.js';
-import type { Search } from './search.js';
+import type { Found, Search } from './search.js';
 import type { Candidate } from './shortlist.js';
 
 /** A search result. It never carries an address or a role. */
@@ -35,12 +35,21 @@ export const toRow = ({ userId, rows }: Candidate): DirectoryRow =>
     avatarUrl: rows.find((row) => row.avatarUrl)?.avatarUrl,
   });
 
-export function directoryService(search: Search, homeserver: Link<Homeserver> | undefined): DirectoryService {
+/** A search with the reasons for its rows. */
+export type Explain = (...args: Parameters<DirectoryService['search']>) => Promise<Found>;
+
+export function explainer(search: Search, homeserver: Link<Homeserver> | undefined): Explain {
+  return async ({ term, limit }, { requester, accessToken, signal } = {}) => {
+    const caller = accessToken === undefined ? undefined : { accessToken };
+    requester ??= homeserver && caller && (await signIn(homeserver, caller, signal));
+    return search({ term, limit, requester, caller, signal });
+  };
+}
+
+export function directoryService(explain: Explain): DirectoryService {
   return {
-    async search({ term, limit }, { requester, accessToken, signal } = {}) {
-      const caller = accessToken === undefined ? undefined : { accessToken };
-      requester ??= homeserver && caller && (await signIn(homeserver, caller, signal));
-      const { found, limited } = await search({ term, limit, requester, caller, signal });
+    async search(query, options) {
+      const { found, limited } = await explain(query, options);
       return { results: found.map(toRow), limited };
     },
   };

@@ -16,13 +16,13 @@ export const bestFirst = (a: Candidate, b: Candidate): number => byStanding(a.st
 
 /** Collects the best people whom the requester may see, checking no more of them than it has to. */
 export class Shortlist {
-  readonly #size: number;
+  readonly size: number;
   readonly #viewer: Viewer;
   readonly #judge: Judge;
   #best: Candidate[] = [];
 
   constructor(size: number, viewer: Viewer, judge: Judge) {
-    this.#size = size;
+    this.size = size;
     this.#viewer = viewer;
     this.#judge = judge;
   }
@@ -33,7 +33,7 @@ export class Shortlist {
 
   /** Takes the next candidates, best first. Resolves to true once no later one can make the list. */
   async offer(candidates: readonly Candidate[]): Promise<boolean> {
-    for (let from = 0, step = this.#size; from < candidates.length; from += step, step *= 2) {
+    for (let from = 0, step = this.size; from < candidates.length; from += step, step *= 2) {
       const batch = candidates.slice(from, from + step);
       const visible = new Set(await this.#viewer.filter(batch.flatMap(({ rows }) => rows)));
       for (const candidate of batch) {
@@ -42,9 +42,9 @@ export class Shortlist {
         const seen = rows.length === candidate.rows.length ? candidate : this.#judge(candidate.userId, rows);
         if (seen) this.#best.push(seen);
       }
-      this.#best = this.#best.sort(bestFirst).slice(0, this.#size);
+      this.#best = this.#best.sort(bestFirst).slice(0, this.size);
 
-      const [worstKept, lastOffered] = [this.#best[this.#size - 1], batch.at(-1)];
+      const [worstKept, lastOffered] = [this.#best[this.size - 1], batch.at(-1)];
       if (worstKept && lastOffered && bestFirst(worstKept, lastOffered) <= 0) return true;
     }
     return false;

@@ -53,7 +53,7 @@ export class Visibility {
     const rolesOf = async (userId: string): Promise<readonly string[]> => {
       const { roles, incomplete } = deadline.passed
         ? { roles: [], incomplete: true }
-        : await this.#rolesOf(userId, deadline.rest);
+        : await this.#rolesOf(userId, deadline);
       viewer.unsure ||= incomplete;
       return roles;
     };

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
 import { list, section } from '../settings/section.js';
-import { optional, type ValueOf } from '../settings/setting.js';
+import { optional, setting, type ValueOf } from '../settings/setting.js';
 import { textual } from '../settings/values.js';
 import { MatrixError } from './matrix-error.js';
 import type { HttpRequest } from './route.js';
@@ -32,13 +32,15 @@ function parseRange(range: string): { address: string; prefix: number } | undefi
   return isIP(address) && Number(prefix ?? bits) <= bits ? { address, prefix: Number(prefix ?? bits) } : undefined;
 }
 
-/** A secret as it can stand in a header. */
-export const token = textual('printable ASCII text that is not empty', (text) =>
-  /^[ -~]+$/.test(text) ? text : undefined,
+const token = textual('printable ASCII text that is not empty', (text) => (/^[ -~]+$/.test(text) ? text : undefined));
+
+/** A secret as it can stand in a header. An empty one is a mistake, such as a variable that was not filled in. */
+export const optionalToken = setting<string | undefined>((input, context) =>
+  (input === '' ? token : optional(token)).validate(input, context),
 );
 
 export const internalSettings = section({
-  secret: optional(token),
+  secret: optionalToken,
   allowFrom: list(textual('an IP address or a range such as 10.0.0.0/8', (text) => parseRange(text) && text)),
 });
 

@@ -1,20 +1,36 @@
+const MAX_SECRET_LENGTH = 512;
+// Escaping adds backslashes and doubles them, so any number may stand between two characters.
+const BETWEEN = String.raw`(?:\\|%5c)*`;
+const SHORT_ESCAPES: Readonly<Record<string, string>> = { '\n': 'n', '\r': 'r', '\t': 't', ' ': '\\+', "'": "'\\\\''" };
+
+const hex = (value: number, digits: number): string => value.toString(16).padStart(digits, '0');
+
+/** A character as itself, or as JSON, Python, a shell or a URL writes it, less the leading backslash. */
+function spellingsOf(character: string): string {
+  if (/[a-z0-9]/i.test(character)) return character;
+  const units = character.split('').map((unit) => `u${hex(unit.charCodeAt(0), 4)}`);
+  const bytes = [...Buffer.from(character)];
+  const escapes = [
+    units,
+    bytes.map((byte) => `x${hex(byte, 2)}`),
+    bytes.map((byte) => byte.toString(8).padStart(3, '0')),
+  ];
+  const spellings = [
+    SHORT_ESCAPES[character] ?? [],
+    bytes.map((byte) => `%${hex(byte, 2)}`).join(''),
+    units.map((unit) => `\\${unit}`).join(''),
+    escapes.map((pieces) => pieces.join(String.raw`\\+`)),
+  ];
+  return `(?:${spellings.flat().join('|')})`;
+}
+
 /** Takes a secret out of text that we did not write, in the spellings in which programs tend to echo one. */
 export function redact(text: string, secret: string | undefined): string {
-  if (!secret) return text;
-  const wellFormed = secret.toWellFormed();
-  const json = JSON.stringify(secret).slice(1, -1);
-  const spellings = new Set([
-    secret,
-    wellFormed,
-    json,
-    json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
-    secret.replaceAll("'", "'\\''"),
-    encodeURIComponent(wellFormed),
-    new URLSearchParams({ '': wellFormed }).toString().slice(1),
-  ]);
-  return [...spellings]
-    .sort((a, b) => b.length - a.length)
-    .reduce((rest, spelling) => rest.replaceAll(spelling, '***'), text);
+  if (!secret || text === '') return text;
+  if (secret.length > MAX_SECRET_LENGTH) return '(left out, as it could hold a secret)';
+  const pattern = Array.from(secret.replaceAll('\\', ''), spellingsOf).join(BETWEEN);
+  const plain = text.replaceAll(secret, '***');
+  return pattern === '' ? plain : plain.replace(new RegExp(pattern, 'gi'), '***');
 }
 
 export const messageOf = (error: unknown): string =>

@@ -16,14 +16,15 @@ export interface Query {
 /** One person as the ranking sees them. */
 export interface Analysis {
   readonly keys: Keys;
-  /** Sorts the people within a level: local users, then those with a name, with an avatar, and last by user ID. */
-  readonly order: string;
+  readonly userId: string;
+  /** Sorts the people within a level: local users, then those with a name, then those with an avatar. */
+  readonly tier: number;
   readonly isLocal: boolean;
 }
 
 export const LOCAL_TAG = 'local';
 export const UNKNOWN_ROLES_TAG = 'roles?';
-export const roleTag = (role: string): string => `role ${role.slice(0, 500).toWellFormed()}`;
+export const roleTag = (role: string): string => `role ${role.slice(0, 500).toWellFormed().replaceAll('\0', '\ufffd')}`;
 
 /** Turns people into keys, and terms into conditions on those keys. */
 export class Analyzer {
@@ -48,7 +49,8 @@ export class Analyzer {
     if (isLocal) tags.push(LOCAL_TAG);
     return {
       keys: keysOf(userId, rows, tags, this.#lexicon),
-      order: `${(isLocal ? 0 : 4) + (named ? 0 : 2) + (pictured ? 0 : 1)}${userId}`,
+      userId,
+      tier: (isLocal ? 0 : 4) + (named ? 0 : 2) + (pictured ? 0 : 1),
       isLocal,
     };
   }

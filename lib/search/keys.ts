@@ -4,7 +4,7 @@ import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
 import { fold } from './folding.js';
 import type { Lexicon } from './lexicon.js';
-import { groupsOf, joinWords, normalise, windowsOf, type Group, type Word } from './words.js';
+import { groupsOf, isAscii, joinWords, normalise, windowsOf, type Group, type Word } from './words.js';
 
 const MAX_NAME_WORDS = 24;
 const MAX_KEYWORD_WORDS = 64;
@@ -27,6 +27,8 @@ export const noKeys = (): Record<Field, string[]> => ({
   plainRun: [],
   tag: [],
 });
+
+export const FIELDS = Object.keys(noKeys()) as readonly Field[];
 
 class KeySet {
   readonly keys = noKeys();
@@ -117,4 +119,7 @@ export function keysOf(userId: string, rows: readonly Person[], tags: readonly s
   return set.keys;
 }
 
-export const addressKey = (address: string): string => foldCase(address).normalize('NFC').toWellFormed();
+export const addressKey = (address: string): string =>
+  isAscii(address)
+    ? address.toLowerCase()
+    : foldCase(address).normalize('NFC').toWellFormed().replaceAll('\0', '\ufffd');

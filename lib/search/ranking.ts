@@ -7,7 +7,8 @@ export interface Standing {
   /** `undefined` when we cannot see why they match. */
   readonly kind: MatchKind | undefined;
   readonly level: number;
-  readonly order: string;
+  readonly tier: number;
+  readonly userId: string;
 }
 
 export interface RankingRules {
@@ -23,8 +24,8 @@ export function standingOf({ levels }: Query, analysis: Analysis, rules: Ranking
   );
   const level = found < 0 ? levels.length : found;
   const handicap = rules.preferLocal && !analysis.isLocal ? levels.length + 1 : 0;
-  return { kind: levels[level]?.kind, level: level + handicap, order: analysis.order };
+  return { kind: levels[level]?.kind, level: level + handicap, tier: analysis.tier, userId: analysis.userId };
 }
 
 export const byStanding = (a: Standing, b: Standing): number =>
-  a.level - b.level || (a.order < b.order ? -1 : a.order > b.order ? 1 : 0);
+  a.level - b.level || a.tier - b.tier || (a.userId < b.userId ? -1 : a.userId > b.userId ? 1 : 0);

@@ -1,7 +1,7 @@
 import { parsePhone } from '../matrix/threepid.js';
 import { fold } from './folding.js';
 import { addressKey } from './keys.js';
-import { groupsOf, normalise, type Group } from './words.js';
+import { cut, groupsOf, normalise, type Group } from './words.js';
 
 /** What somebody typed, read in each way that it could be meant. */
 export interface Term {
@@ -36,7 +36,7 @@ export function readTerm(raw: string, maxWords: number, defaultCountry?: string)
   const text = typed.replace(/^@ ?/, '');
   const isId = typed.startsWith('@');
   // An address is compared as it is stored, without the liberties that are taken with names.
-  const written = isId || typed === '' ? [] : [typed, addressKey(raw.trim())];
+  const written = isId || typed === '' ? [] : [typed, addressKey(cut(raw).trim())];
   const { numbers, possible } = phoneNumbers(isId ? '' : fold(typed), defaultCountry);
   return {
     text,

@@ -24,9 +24,11 @@ const WORD = new RegExp(
 
 export const isAscii = (text: string): boolean => /^[ -~]*$/.test(text);
 
+export const cut = (text: string): string => text.slice(0, MAX_TEXT_LENGTH);
+
 /** The text as the analyzer compares it: one case, one Unicode form, single spaces, nothing invisible. */
 export function normalise(raw: string): string {
-  let text = raw.slice(0, MAX_TEXT_LENGTH);
+  let text = cut(raw);
   if (!isAscii(text)) {
     text = text
       // Persian joins the parts of a name with this where English has a hyphen.

@@ -1,6 +1,6 @@
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
-import { complain, isAbsent, setting, type Fields, type Setting, type ValueOf } from './setting.js';
+import { complain, failWith, isAbsent, readable, setting, type Fields, type Setting, type ValueOf } from './setting.js';
 import { unknownKey } from './unknown-key.js';
 
 type Mapping = Readonly<Record<string, unknown>>;
@@ -8,6 +8,8 @@ type Mapping = Readonly<Record<string, unknown>>;
 export const isMapping = (input: unknown): input is Mapping =>
   typeof input === 'object' && input !== null && !Array.isArray(input);
 
+export const STRAY_KEY =
+  'holds an unknown key without a value. If that is the rest of a value with a comma, put the value in quotes.';
 const NO_MAPPING = 'must hold keys, each indented below it as "key: value".';
 
 /** Like a sequence of Eithers, but keeps every error, so that a config is mended in one go. */
@@ -38,10 +40,11 @@ export function undot(input: Mapping): Map<string, unknown> {
   return nested;
 }
 
-function member<A>(codec: Setting<A>, key: string, value: unknown, parent: t.Context): t.Validation<[string, A]> {
+function member<A>(codec: Setting<A>, key: string, value: unknown, parent: t.Context): t.Validation<A> {
   const context = t.appendContext(parent, key, codec);
-  if (value === CLASH) return complain(context, 'is set twice, in dotted and in nested form. Keep one.');
-  return E.map((decoded: A): [string, A] => [key, decoded])(codec.validate(value, context));
+  return value === CLASH
+    ? complain(context, 'is set twice, in dotted and in nested form. Keep one.')
+    : codec.validate(value, context);
 }
 
 /** Fixed keys, dotted or nested. An absent or empty section means the defaults, and an unknown key is refused. */
@@ -49,13 +52,26 @@ export function section<F extends Fields>(fields: F): Setting<{ readonly [K in k
   return setting((input, context) => {
     if (!isAbsent(input) && !isMapping(input)) return complain(context, NO_MAPPING);
     const given = undot(input ?? {});
-    const members = collect<[string, unknown]>([
-      ...[...given]
-        .filter(([key, value]) => value !== undefined && !Object.hasOwn(fields, key))
-        .map(([key]) => unknownKey(key, fields, context)),
-      ...Object.entries(fields).map(([key, codec]) => member<unknown>(codec, key, given.get(key), context)),
-    ]);
-    return E.map((entries: [string, unknown][]) => Object.fromEntries(entries) as never)(members);
+    const errors: t.Errors = [];
+    // In `{password: a,b}` the second half of the secret reads as a key without a value.
+    const holdsSecret = [...given.keys()].some((key) => /password|passphrase|secret|token$|key$/i.test(key));
+    for (const [key, value] of given) {
+      if (value === undefined || Object.hasOwn(fields, key)) continue;
+      const failure = value === null && holdsSecret ? complain(context, STRAY_KEY) : unknownKey(key, fields, context);
+      if (E.isLeft(failure)) errors.push(...failure.left);
+    }
+
+    const values: Record<string, unknown> = {};
+    let isWhole = true;
+    for (const [key, codec] of Object.entries(fields)) {
+      const decoded = member(codec, key, given.get(key), context);
+      if (E.isLeft(decoded)) errors.push(...decoded.left);
+      const read = readable(decoded) ?? readable(codec.validate(undefined, context));
+      isWhole &&= read !== undefined;
+      values[key] = read?.value;
+    }
+    const value = values as { readonly [K in keyof F]: ValueOf<F[K]> };
+    return errors.length === 0 ? t.success(value) : failWith(errors, isWhole ? { value } : undefined);
   }, fields);
 }
 
@@ -63,8 +79,9 @@ export function section<F extends Fields>(fields: F): Setting<{ readonly [K in k
 export function dictionary<A>(value: Setting<A>): Setting<Readonly<Record<string, A>>> {
   return setting((input, context) => {
     if (!isAbsent(input) && !isMapping(input)) return complain(context, NO_MAPPING);
-    const members = collect(Object.entries(input ?? {}).map(([key, item]) => member(value, key, item, context)));
-    return E.map((entries: [string, A][]) => Object.fromEntries(entries))(members);
+    const entries = Object.entries(input ?? {});
+    const values = collect(entries.map(([key, item]) => member(value, key, item, context)));
+    return E.map((all: A[]) => Object.fromEntries(entries.map(([key], at) => [key, all[at] as A])))(values);
   });
 }
 

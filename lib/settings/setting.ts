@@ -48,10 +48,12 @@ export function scalar<A>(expected: string, parse: (input: unknown) => A | undef
 }
 
 export function withDefault<A>(inner: Setting<A>, fallback: A): Setting<A> {
-  return setting(
-    (input, context) => (isAbsent(input) ? t.success(fallback) : inner.validate(input, context)),
-    inner.fields,
-  );
+  return setting((input, context) => {
+    if (isAbsent(input)) return t.success(fallback);
+    const decoded = inner.validate(input, context);
+    // ma1sd's files say "not set" with '', and so may ours wherever that means nothing else.
+    return input === '' && E.isLeft(decoded) ? t.success(fallback) : decoded;
+  }, inner.fields);
 }
 
 export function optional<A>(inner: Setting<A>): Setting<A | undefined> {
@@ -61,17 +63,29 @@ export function optional<A>(inner: Setting<A>): Setting<A | undefined> {
 /** Reports a problem with the key at a dotted path below the current one, or with that one if the path is empty. */
 export type Reject = (path: string, predicate: string) => void;
 
+/** Errors, with what could be read in spite of them, so that the checks across keys can have their say too. */
+export type Salvaged<A> = t.Errors & { readonly salvage?: { readonly value: A } };
+
+export const failWith = <A>(errors: t.Errors, salvage: { value: A } | undefined): t.Validation<A> =>
+  t.failures(Object.assign([...errors], { salvage }));
+
+export const readable = <A>(decoded: t.Validation<A>): { value: A } | undefined =>
+  E.isRight(decoded) ? { value: decoded.right } : (decoded.left as Salvaged<A>).salvage;
+
 /** Builds something from a decoded value, with the checks that need several keys at once. */
 export function refine<A, B>(inner: Setting<A>, build: (value: A, reject: Reject) => B): Setting<B> {
-  return setting((input, context) => {
+  return setting<B>((input, context) => {
     const decoded = inner.validate(input, context);
-    if (E.isLeft(decoded)) return decoded;
-    const errors: t.Errors = [];
-    const built = build(decoded.right, (path, predicate) => {
-      const complaint = complain(t.appendContext(context, path, t.unknown), predicate);
-      if (E.isLeft(complaint)) errors.push(...complaint.left);
+    const errors = E.isLeft(decoded) ? [...decoded.left] : [];
+    const read = readable(decoded);
+    if (!read) return t.failures(errors);
+    const reported = new Set(errors.map((error) => pathOf(error.context).join('.')));
+    const value = build(read.value, (path, predicate) => {
+      const place = t.appendContext(context, path, t.unknown);
+      const complaint = complain(place, predicate);
+      if (E.isLeft(complaint) && !reported.has(pathOf(place).join('.'))) errors.push(...complaint.left);
     });
-    return errors.length > 0 ? t.failures(errors) : t.success(built);
+    return errors.length > 0 ? failWith(errors, { value }) : t.success(value);
   }, inner.fields);
 }
 

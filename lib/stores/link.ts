@@ -1,8 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import type { CallContext, CallOptions, Realm } from '../contracts/call.js';
-import { KitError, UnavailableError } from '../contracts/errors.js';
+import { UnavailableError } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
 import { messageOf, redact } from '../runtime/redact.js';
+import { inBatches } from './stream.js';
 
 /** What all the links of one kit share. */
 export interface LinkEnvironment {
@@ -12,10 +13,12 @@ export interface LinkEnvironment {
 }
 
 export interface LinkCall extends CallOptions {
-  /** Replaces the link's own time limit. `Infinity` is for a listing. */
+  /** Replaces the link's own time limit. `Infinity` is for work that bounds itself. */
   readonly timeout?: number;
   /** The password or token that the call carries, to be kept out of errors. */
   readonly secret?: string;
+  /** The name of another link that the call reads from, whose failures are its own and have been logged. */
+  readonly passOn?: string;
 }
 
 // A part that keeps its own time gets to fail first, since it can say more about why.
@@ -47,12 +50,39 @@ export class Link<Target> {
     if (this.#closed) throw this.#closedError();
     try {
       const result = await this.#race(options, run);
-      if (this.#failing.delete(operation)) this.#log('info', operation, `${this.name}: ${operation} works again`);
+      this.recovered(operation);
       return result;
     } catch (error) {
       options.signal?.throwIfAborted();
-      throw this.#failure(operation, error, options.secret);
+      if (error instanceof UnavailableError && error.store === options.passOn) throw error;
+      throw this.failure(operation, error, options.secret);
     }
+  }
+
+  /** Reads a listing in batches. The time limit is for each item, and the caller says when it has `recovered`. */
+  async *stream<T>(operation: string, open: (context: CallContext) => AsyncIterable<T>): AsyncGenerator<T[]> {
+    if (this.#closed) throw this.#closedError();
+    const { logger, realm } = this.#environment;
+    const controller = new AbortController();
+    const { signal } = controller;
+    const stop = (reason: unknown): void => controller.abort(reason);
+    const expire = (): void => stop(new Error(`the listing gave no row for ${this.#timeout} ms`));
+    setMaxListeners(0, signal);
+    this.#running.add(stop);
+    let finished = false;
+    try {
+      yield* inBatches(open({ signal, logger, realm }), { timeout: this.#timeout, signal, expire });
+      finished = true;
+    } catch (error) {
+      throw this.failure(operation, error);
+    } finally {
+      this.#running.delete(stop);
+      if (!finished) controller.abort();
+    }
+  }
+
+  recovered(operation: string): void {
+    if (this.#failing.delete(operation)) this.#log('info', operation, `${this.name}: ${operation} works again`);
   }
 
   /** Ends the calls in flight, and refuses new ones. */
@@ -89,7 +119,8 @@ export class Link<Target> {
     }
   }
 
-  #failure(operation: string, error: unknown, secret: string | undefined): KitError {
+  /** Logs a failure, unless it is the same as last time, and gives the error to throw for it. */
+  failure(operation: string, error: unknown, secret?: string): UnavailableError {
     if (this.#closed) return this.#closedError();
     // The original is not kept as a cause: HTTP clients and drivers hang whole requests on their errors.
     const reason = error instanceof UnavailableError ? error.reason : redact(messageOf(error), secret);

@@ -2,10 +2,11 @@ import type { Store } from '../contracts/store.js';
 import { Link, type LinkEnvironment } from './link.js';
 
 export const HOMESERVER = 'homeserver';
+export const INDEX = 'index';
 
 /** Links to the stores, in order of precedence, each under a name of its own. */
 export function linkStores(stores: readonly Store[], environment: LinkEnvironment): Link<Store>[] {
-  const taken = new Set([HOMESERVER]);
+  const taken = new Set([HOMESERVER, INDEX]);
   return stores.map((store) => {
     let name = store.name;
     for (let count = 2; taken.has(name); count++) name = `${store.name}-${count}`;

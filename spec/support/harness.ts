@@ -100,6 +100,19 @@ export const fixedStore = (name, users) => ({
   directory: { search: async ({ by }) => ({ users: by === 'name' ? users : [], limited: false }) },
 });
 
+/** A store that can only be listed. It reads `rows` at each listing, and awaits the ones that are functions. */
+export const listedStore = (name, rows) => ({
+  name,
+  users: {
+    async *list() {
+      for (const row of [...rows]) {
+        if (typeof row === 'function') await row();
+        else yield row;
+      }
+    },
+  },
+});
+
 export function brokenStore(name = 'broken') {
   const fail = async () => {
     throw new Error('it is down');

@@ -84,7 +84,8 @@ memory:
 key.path: '/var/lib/ma1sd/keys'
 storage.provider.sqlite.database: '/var/lib/ma1sd/store.db'
 threepid.medium.email.identity.from: 'matrix@\${matrix.domain}'
-threepid.medium.email.connectors.smtp.password: '\${not-ours}'
+threepid.medium.email.connectors.smtp.password: 'ab\${cd}e'
+server.name: ''
 dns.overwrite.homeserver.client:
   - name: '\${server.name}'
     value: '${homeserver.url}/'
@@ -206,6 +207,22 @@ stores:
     ],
     ['a no-break space after a key', 'matrix:\n  domain:\u00a0example.org\n  defaultCountry: DE', /no-break space/],
     ['no-break spaces as indentation', `${DOMAIN}server:\n\u00a0\u00a0port: 1`, /:3: .*no-break space/],
+    [
+      'half a secret as a key',
+      `${DOMAIN}memory.identities: [{ username: a, password: x,hunter2 }]`,
+      /:2: .*value with a comma/,
+    ],
+    ['half a header as a key', `${DOMAIN}rest.headers: { A: x,hunter2 }`, /:2: .*value with a comma/],
+    [
+      'a wrong tag',
+      `${DOMAIN}stores: [{ module: ./a.js, options: { password: hunter2, a: !!int hunter2 } }]`,
+      /:2: not valid YAML/,
+    ],
+    [
+      'a missing host beside a bad timeout',
+      `${DOMAIN}rest: { enabled: true, timeout: banana }`,
+      /"rest.timeout" must.*\n.*"rest.host" is missing/,
+    ],
     ['a tab', `${DOMAIN}server:\n\tport: 1`, /:3: .*"port".*spaces, not tabs/],
     ['a key given twice', `${DOMAIN}server:\n  port: 1\n  port: 2`, /:4: .*"port".*Keep one/],
     ['a key given in both forms', `${DOMAIN}server: { port: 1 }\nserver.port: 2`, /:3: "server.port" is set twice/],

@@ -77,6 +77,12 @@ describe('a persistent executable', () => {
     await allEnd([first]);
   });
 
+  it('lets a worker finish starting though its first call is cancelled', async () => {
+    const kit = scripted('auth', `sleep 0.6\n${WORKER}`, { persistent: true, concurrency: 1 });
+    await rejection(kit.login('slow', 'kim', { signal: AbortSignal.timeout(50) }));
+    expect([await worker(kit)]).to.deep.equal(await kit.pids('slow'));
+  });
+
   it('backs off from a program that keeps dying', async () => {
     const kit = scripted('auth', 'echo $$ >> "$DIR/pids"; echo "no database" >&2; exit 3', {
       persistent: true,

@@ -164,6 +164,7 @@ describe('the Exec store', () => {
     ['uid\r\nkim\r\n', accepted],
     ['@admin:example.org\n', undefined],
     ['', undefined],
+    ['localpart\n\n', undefined],
     ['kim\nlee\n', 'unavailable'],
     ['a\nb\nc\n', 'unavailable'],
   ]) {
@@ -183,7 +184,7 @@ describe('the Exec store', () => {
       const create = (status) =>
         printing(
           'identity.lookup.bulk',
-          'email\tk@corp.example\tmxid\t@k:example.org\nbroken\n',
+          'email\tk@corp.example\tmxid\t@k:example.org\nbroken\nemail\tno@corp.example\tmxid\t\n',
           status,
           { output: 'plain' },
           { [`identity.${key}`]: true },

@@ -157,6 +157,13 @@ describe("the Exec store's safety", () => {
         await allEnd(await kit.pids('pids'));
       });
 
+      it('never takes output that a filter still holds for a silent yes', async () => {
+        const late = (seconds) => create(`(sleep ${seconds}; echo false) &`, { output: 'plain' }).login();
+        expect(await late(0.3)).to.equal(undefined);
+        expect((await rejection(late(60))).message).to.include('left a child holding its output');
+        expect(await create('sleep 60 &').login()).to.deep.equal({ userId: user.userId });
+      });
+
       it("never gives one call the late output of another's escaped child", async () => {
         const escape = `'${process.execPath}' -e 'require("child_process").spawn("sh", ["-c", "sleep 0.4; echo true"], { detached: true, stdio: "inherit" }).unref()'`;
         const kit = create(`if [ "$P" = first ]; then ${escape}; else sleep 0.8; fi; echo false`, {
@@ -200,6 +207,17 @@ describe("the Exec store's safety", () => {
       });
     });
   }
+
+  it('counts listings among the processes', async () => {
+    const { identity } = scripted(
+      'list',
+      'mkdir "$DIR/lock" || exit 9; sleep 0.05; rmdir "$DIR/lock"',
+      {},
+      { concurrency: 1, maxQueue: 1 },
+    );
+    const outcomes = await Promise.allSettled([1, 2, 3].map(() => identity.lookup([email('a@corp.example')])));
+    expect(outcomes.map(({ status }) => status)).to.deep.equal(['fulfilled', 'fulfilled', 'rejected']);
+  });
 
   it('leaks no descriptor', async () => {
     const open = () => readdirSync('/dev/fd').length;

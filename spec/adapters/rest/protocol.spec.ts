@@ -57,6 +57,7 @@ describe('the REST store', () => {
       [401, 'no', undefined],
       [403, { auth: { success: true } }, undefined],
       [200, { auth: { success: 'true', id: null, profile: [], extra: 1 } }, '@kim:example.org'],
+      [200, { auth: { success: true, id: { type: 'localpart', value: null } } }, '@kim:example.org'],
       [200, { auth: { success: 1, id: [] } }, '@kim:example.org'],
       [201, '\ufeff{"auth":{"success":true}}', '@kim:example.org'],
       [200, { auth: { success: true, id: { type: 'localpart', value: 42 } } }, '@42:example.org'],
@@ -179,6 +180,8 @@ describe('the REST store', () => {
       [403, {}],
       [200, 'OK'],
       [200, { error: 'down' }],
+      [200, { lookup: null, error: 'down' }],
+      [200, { lookup: { error: 'down' } }],
       [200, { lookup: 'x' }],
     ]) {
       it(`reads ${status} ${JSON.stringify(body)} as unavailable`, async () => {

@@ -93,6 +93,17 @@ describe('a search of live stores', () => {
     expect(asked).to.deep.equal([{ by: 'name', term: 'kim', limit: 10 }]);
   });
 
+  it('keeps finding them while the ID is being typed', async () => {
+    const search = async ({ term }) => ({
+      users: term === 'kim' ? [{ id: 'kim' }, { id: 'kimberly' }] : [],
+      limited: false,
+    });
+    const { directory } = kitWith({ stores: [{ name: 's', directory: { search } }] });
+    for (const term of ['@kim:', '@kim:exa', 'kim:example.org'])
+      expect(ids(await directory.search({ term }))).to.deep.equal(local('kim'));
+    expect(ids(await directory.search({ term: '@kim:other' }))).to.deep.equal([]);
+  });
+
   it('finds nobody by address with exclude.threepid', async () => {
     const { directory } = kitWith({
       stores: [memoryStore({ identities: cast })],

@@ -17,11 +17,21 @@ describe('visibility', () => {
   ];
 
   const kinds = {
-    'a live store': async (directory) => kitWith({ stores: [memoryStore({ identities: people })], directory }),
+    'a live store': async (directory) =>
+      kitWith({ stores: [memoryStore({ identities: people, index: false })], directory }),
+    'the index': async (directory) => {
+      const kit = kitWith({
+        stores: [memoryStore({ identities: [...crowd('bridge_x', 2000, ['blue']), ...people] })],
+        directory,
+      });
+      await kit.index.refresh();
+      return kit;
+    },
   };
   for (const [kind, create] of Object.entries(kinds)) {
     for (const [rule, directory] of Object.entries({
       hide: { hide: ['@bridge_*'] },
+      'hide with a glob that is no prefix': { hide: ['@b?idge*:example.org'] },
       'shared-role': { visibility: 'shared-role' },
       canSee: { canSee: (who, user) => who === requester && user.roles.includes('red') },
       'an async canSee': { canSee: async (_, user) => user.userId.startsWith('@staff') },

@@ -1,0 +1,76 @@
+import type { Logger } from '../../lib/contracts/logger.js';
+import { toRow } from '../../lib/directory/service.js';
+import { assemble } from '../../lib/kit.js';
+import type { KitOptions } from '../../lib/options.js';
+import { printable } from '../../lib/runtime/console-logger.js';
+import type { MatchKind } from '../../lib/search/levels.js';
+import { orOutage } from '../../lib/stores/link.js';
+
+export interface SearchFlags {
+  readonly limit?: number;
+  readonly as?: string;
+  readonly json?: boolean;
+}
+
+const REASONS: Readonly<Record<MatchKind | 'unknown', string>> = {
+  id: 'whole user ID',
+  address: 'whole address',
+  name: 'whole name',
+  words: 'whole words',
+  beginning: 'beginning',
+  spelling: 'another spelling',
+  inside: 'inside a word',
+  typo: 'one typo',
+  unknown: "the source's own rule",
+};
+
+function printTable(rows: readonly (readonly string[])[]): void {
+  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  for (const row of rows)
+    console.log(
+      row
+        .map((cell, column) => cell.padEnd(widthOf(column)))
+        .join('  ')
+        .trimEnd(),
+    );
+}
+
+/** Searches as a client would, and shows where each row came from and why it matched. */
+export async function search(options: KitOptions, logger: Logger, term: string, flags: SearchFlags): Promise<void> {
+  const { kit, explain } = assemble({ ...options, logger });
+  try {
+    for (const warning of options.warnings ?? []) logger.warn({}, warning);
+    // An engine of its own is left as it is. A store whose listing fails has been logged, and is asked live.
+    if (typeof options.index?.engine !== 'object') await orOutage(kit.index.refresh());
+    const accessToken = process.env.MATRIX_ACCESS_TOKEN;
+    const answer = await explain(
+      { term, limit: flags.limit },
+      { requester: flags.as, accessToken: accessToken || undefined },
+    );
+
+    const results = answer.found.map((candidate) => ({
+      ...toRow(candidate),
+      match: candidate.standing.kind ?? ('unknown' as const),
+      sources: candidate.rows
+        .map((row) => ({ name: row.source, live: answer.isLive(row) }))
+        .filter(
+          (source, at, all) => all.findIndex(({ name, live }) => name === source.name && live === source.live) === at,
+        ),
+    }));
+    if (flags.json) console.log(JSON.stringify({ results, limited: answer.limited }));
+    else if (results.length === 0) console.error('Nobody matches.');
+    else {
+      // The name comes last, since wide and right-to-left scripts would upset the columns after it.
+      const rows = results.map((row) => [
+        row.userId,
+        REASONS[row.match],
+        row.sources.map(({ name, live }) => `${name} (${live ? 'live' : 'index'})`).join(', '),
+        printable(row.displayName ?? ''),
+      ]);
+      printTable([['USER', 'MATCH', 'SOURCE', 'NAME'], ...rows]);
+    }
+    if (answer.limited && !flags.json) console.error('There may be more.');
+  } finally {
+    await kit.close();
+  }
+}

@@ -1,0 +1,34 @@
+import * as t from 'io-ts';
+import type { UserSource } from '../../lib/contracts/store.js';
+import { UnavailableError } from '../../lib/contracts/errors.js';
+import { maybe, object, rows } from '../wire/lenient.js';
+import { UserRow } from '../wire/messages.js';
+import { checkListing } from '../wire/outcomes.js';
+import type { Endpoint, EndpointSpec } from './endpoint.js';
+
+const PAGE_SIZE = 1000;
+
+const Page = object({ users: rows(UserRow), next: maybe(t.union([t.string, t.number, t.literal(false)])) });
+
+export const listSpec: EndpointSpec<t.TypeOf<typeof Page>> = { reply: Page, example: '{"users":[],"next":null}' };
+
+export function listing(name: string, fetchPage: Endpoint<t.TypeOf<typeof Page>>): UserSource['list'] {
+  return async function* (context) {
+    const followed = new Set<string | number>();
+    let [good, skipped] = [0, 0];
+    for (let from: string | number | undefined; ;) {
+      const { users, next } = (await fetchPage({ limit: PAGE_SIZE, from }, context)) ?? {};
+      good += users?.rows.length ?? 0;
+      skipped += users?.skipped ?? 0;
+      yield* users?.rows ?? [];
+      if (next === undefined || next === false || next === '') break;
+      if (followed.has(next))
+        throw new UnavailableError(
+          name,
+          'the listing goes round in a loop: it gave the same "next" twice. Does it read "from"?',
+        );
+      followed.add((from = next));
+    }
+    checkListing(name, good, skipped, context);
+  };
+}

@@ -1,0 +1,90 @@
+import type { Person } from '../contracts/people.js';
+import type { IndexPage, IndexQuery, IndexRecord, SearchIndex } from '../contracts/search-index.js';
+import type { Condition } from '../contracts/search-terms.js';
+import { LOCAL_TAG, roleTag, UNKNOWN_ROLES_TAG, type Query } from '../search/analyzer.js';
+import { all, any, test } from '../search/conditions.js';
+import type { Mirror } from '../search/mirror.js';
+import { isInactive, rowsIn } from '../search/records.js';
+import type { Link, LinkCall } from '../stores/link.js';
+import type { Deadline } from './deadline.js';
+import type { DirectorySettings } from './settings.js';
+import type { Judge, Shortlist } from './shortlist.js';
+
+export interface IndexQuestion {
+  readonly query: Query;
+  /** For `shared-role`: who asks, and their roles. */
+  readonly asker: { readonly userId: string; readonly roles: readonly string[] } | undefined;
+  readonly deadline: Deadline;
+  readonly judge: Judge;
+}
+
+/** The usual glob, `@prefix*`, as a condition. The index then need not page through a bridge's thousands of users. */
+function hiddenPrefixes(globs: readonly string[]): Condition | undefined {
+  const prefixes = globs
+    .flatMap((glob) => /^@?([^*?]+)\*$/.exec(glob.toLowerCase())?.[1] ?? [])
+    .filter((prefix) => prefix !== '@');
+  return prefixes.length === 0 ? undefined : test('prefix', ['id'], ...prefixes);
+}
+
+/** The reading side of the index. */
+export class IndexedSource {
+  readonly mirror: Mirror;
+  readonly #index: Link<SearchIndex>;
+  readonly #preferLocal: boolean;
+  readonly #unless: Condition | undefined;
+
+  constructor(index: Link<SearchIndex>, mirror: Mirror, settings: DirectorySettings) {
+    this.mirror = mirror;
+    this.#index = index;
+    this.#preferLocal = settings.preferLocal;
+    this.#unless = hiddenPrefixes(settings.hide);
+  }
+
+  /** Offers matches to the shortlist until it is settled. Resolves to false if the time ran out first. */
+  async fill(shortlist: Shortlist, question: IndexQuestion): Promise<boolean> {
+    const { deadline, judge } = question;
+    const query = this.#indexQuery(question, shortlist.size);
+    let next: IndexPage['next'] = (context) => this.#index.target.search(query, context);
+    do {
+      const page: IndexPage = await this.#index.call('search', deadline.half, next);
+      const candidates = page.records.flatMap((record) => judge(record[0]?.userId ?? '', this.#rowsIn(record)) ?? []);
+      next = (await shortlist.offer(candidates)) ? undefined : page.next;
+    } while (next && !deadline.nearlyPassed);
+    return !next;
+  }
+
+  /** What the index has on some people, and which of their accounts are closed. */
+  async about(userIds: readonly string[], call: LinkCall): Promise<{ rows: Person[]; inactive: ReadonlySet<string> }> {
+    const records = await this.#index.call('search', call, (context) => this.#index.target.get(userIds, context));
+    return {
+      rows: records.flatMap((record) => this.#rowsIn(record)),
+      inactive: new Set(records.flatMap((record) => (isInactive(this.#ours(record)) ? (record[0]?.userId ?? []) : []))),
+    };
+  }
+
+  /** A shared index may still hold what a store said that has since been taken out of the config. */
+  #ours(record: IndexRecord): IndexRecord {
+    return record.filter(({ source }) => this.mirror.sources.has(source));
+  }
+
+  #rowsIn(record: IndexRecord): Person[] {
+    return rowsIn(this.#ours(record));
+  }
+
+  #indexQuery({ query, asker }: IndexQuestion, pageSize: number): IndexQuery {
+    const levels = query.levels.map(({ condition }) => condition);
+    const local = test('equals', ['tag'], LOCAL_TAG);
+    return {
+      levels: this.#preferLocal ? [...levels.map((level) => all(level, local)), ...levels] : levels,
+      // These only spare the paging. The viewer still judges every row.
+      only:
+        asker &&
+        any(
+          test('equals', ['id'], asker.userId.slice(1).toLowerCase()),
+          test('equals', ['tag'], ...asker.roles.map(roleTag), ...(asker.roles.length > 0 ? [UNKNOWN_ROLES_TAG] : [])),
+        ),
+      unless: this.#unless,
+      pageSize,
+    };
+  }
+}

@@ -1,0 +1,91 @@
+import type { Pacer } from '../../runtime/pacer.js';
+import { accumulate, at, IntList } from './arrays.js';
+import { Dictionary } from './dictionary.js';
+import { sortedOrder } from './string-sort.js';
+import { StringTable } from './string-table.js';
+import { Trigrams } from './trigrams.js';
+
+/** One field of a segment, both ways round. A person's number is their place in the order within a level. */
+export interface FieldIndex {
+  readonly dictionary: Dictionary;
+  readonly trigrams: Trigrams | undefined;
+  /** The people of term `t`, ascending, are `people` from `peopleStarts[t]` up to `peopleStarts[t + 1]`. */
+  readonly people: Int32Array;
+  readonly peopleStarts: Int32Array;
+  /** Likewise, the terms of each person. */
+  readonly terms: Int32Array;
+  readonly termStarts: Int32Array;
+  /**
+   * A binary tree over the terms that holds the first person below each node. Node `n` has the children `2n` and
+   * `2n + 1`, and term `t` is node `size + t`.
+   */
+  readonly firsts: Int32Array;
+}
+
+export class FieldBuilder {
+  readonly #table = new StringTable();
+  readonly #keys = new IntList();
+  readonly #starts = new IntList();
+
+  constructor() {
+    this.#starts.push(0);
+  }
+
+  /** The keys of the next person. */
+  add(keys: readonly string[]): void {
+    for (const key of keys) this.#keys.push(this.#table.add(key));
+    this.#starts.push(this.#keys.length);
+  }
+
+  /** `arrivals[n]` says when the person with the number `n` was added. */
+  async build(arrivals: Int32Array, withTrigrams: boolean, pacer: Pacer): Promise<FieldIndex> {
+    const { size } = this.#table;
+    const order = await sortedOrder(this.#table, pacer);
+    const dictionary = await Dictionary.of(this.#table, order, pacer);
+    const termOf = new Int32Array(size);
+    await pacer.inSlices(size, (from, to) => {
+      for (let term = from; term < to; term++) termOf[at(order, term)] = term;
+    });
+
+    const [keys, keyStarts] = [this.#keys.items, this.#starts.items];
+    const terms = new Int32Array(this.#keys.length);
+    const termStarts = new Int32Array(arrivals.length + 1);
+    const peopleStarts = new Int32Array(size + 1);
+    await pacer.inSlices(size === 0 ? 0 : arrivals.length, (from, to) => {
+      for (let person = from; person < to; person++) {
+        const arrival = at(arrivals, person);
+        let target = at(termStarts, person);
+        for (let index = at(keyStarts, arrival); index < at(keyStarts, arrival + 1); index++) {
+          const term = (terms[target++] = at(termOf, at(keys, index)));
+          peopleStarts[term + 1] = at(peopleStarts, term + 1) + 1;
+        }
+        termStarts[person + 1] = target;
+      }
+    });
+    accumulate(peopleStarts);
+
+    const people = new Int32Array(terms.length);
+    const next = peopleStarts.slice();
+    await pacer.inSlices(arrivals.length, (from, to) => {
+      for (let person = from; person < to; person++) {
+        for (let index = at(termStarts, person); index < at(termStarts, person + 1); index++) {
+          const term = at(terms, index);
+          people[at(next, term)] = person;
+          next[term] = at(next, term) + 1;
+        }
+      }
+    });
+
+    const firsts = new Int32Array(2 * size);
+    await pacer.inSlices(2 * size - 1, (from, to) => {
+      for (let node = 2 * size - 1 - from; node > 2 * size - 1 - to; node--) {
+        firsts[node] =
+          node >= size
+            ? at(people, at(peopleStarts, node - size))
+            : Math.min(at(firsts, 2 * node), at(firsts, 2 * node + 1));
+      }
+    });
+    const trigrams = withTrigrams ? await Trigrams.of(dictionary, pacer) : undefined;
+    return { dictionary, trigrams, people, peopleStarts, terms, termStarts, firsts };
+  }
+}

@@ -1,0 +1,193 @@
+import type { Condition, KeyTest } from '../../contracts/search-terms.js';
+import { isKeyTest } from '../conditions.js';
+import { at, firstWhere } from './arrays.js';
+import type { FieldIndex } from './field-index.js';
+import type { Segment } from './segment.js';
+
+/** Keeps the lowest numbers above `after` that it accepts. */
+export class Lowest {
+  readonly people: number[] = [];
+  readonly after: number;
+  /** Nobody from this number on can get in any more. */
+  bound = 0x7fffffff;
+  readonly #size: number;
+  readonly #accepts: (person: number) => boolean;
+
+  constructor(size: number, after: number, accepts: (person: number) => boolean) {
+    this.#size = size;
+    this.after = after;
+    this.#accepts = accepts;
+  }
+
+  offer(person: number): void {
+    if (!this.#accepts(person)) return;
+    const { people } = this;
+    const place = firstWhere(0, people.length, (index) => (people[index] ?? 0) >= person);
+    if (people[place] === person) return;
+    people.splice(place, 0, person);
+    if (people.length > this.#size) people.pop();
+    if (people.length === this.#size) this.bound = people[this.#size - 1] ?? 0;
+  }
+}
+
+/** A condition, resolved against one segment's dictionaries. */
+export interface Matcher {
+  /** At most this many people match, and it costs about this much to go through them. */
+  readonly cost: number;
+  matches(person: number): boolean;
+  /** Offers everybody who matches and can still get in, and maybe some who do not match. */
+  propose(lowest: Lowest): void;
+}
+
+function proposeTerm({ people, peopleStarts }: FieldIndex, term: number, lowest: Lowest): void {
+  const end = at(peopleStarts, term + 1);
+  let index = at(peopleStarts, term);
+  if (lowest.after >= 0) index = firstWhere(index, end, (position) => at(people, position) > lowest.after);
+  for (; index < end && at(people, index) < lowest.bound; index++) lowest.offer(at(people, index));
+}
+
+/** Goes to the branch with the lower first person first, so the bound soon rules out nearly all the others. */
+function proposeNode(field: FieldIndex, node: number, lowest: Lowest): void {
+  const { firsts } = field;
+  if (at(firsts, node) >= lowest.bound) return;
+  if (node >= field.dictionary.size) {
+    proposeTerm(field, node - field.dictionary.size, lowest);
+    return;
+  }
+  const better = 2 * node + (at(firsts, 2 * node) <= at(firsts, 2 * node + 1) ? 0 : 1);
+  proposeNode(field, better, lowest);
+  proposeNode(field, better ^ 1, lowest);
+}
+
+class TermRange implements Matcher {
+  readonly cost: number;
+  readonly #field: FieldIndex;
+  readonly #low: number;
+  readonly #high: number;
+
+  constructor(field: FieldIndex, low: number, high: number) {
+    this.cost = at(field.peopleStarts, high) - at(field.peopleStarts, low);
+    this.#field = field;
+    this.#low = low;
+    this.#high = high;
+  }
+
+  matches(person: number): boolean {
+    const { terms, termStarts } = this.#field;
+    for (let index = at(termStarts, person); index < at(termStarts, person + 1); index++) {
+      if (at(terms, index) >= this.#low && at(terms, index) < this.#high) return true;
+    }
+    return false;
+  }
+
+  propose(lowest: Lowest): void {
+    const { size } = this.#field.dictionary;
+    for (let low = this.#low + size, high = this.#high + size; low < high; low >>= 1, high >>= 1) {
+      if (low & 1) proposeNode(this.#field, low++, lowest);
+      if (high & 1) proposeNode(this.#field, --high, lowest);
+    }
+  }
+}
+
+class TermSet implements Matcher {
+  readonly cost: number = 0;
+  readonly #field: FieldIndex;
+  readonly #terms: ReadonlySet<number>;
+
+  constructor(field: FieldIndex, terms: readonly number[]) {
+    for (const term of terms) this.cost += at(field.peopleStarts, term + 1) - at(field.peopleStarts, term);
+    this.#field = field;
+    this.#terms = new Set(terms);
+  }
+
+  matches(person: number): boolean {
+    const { terms, termStarts } = this.#field;
+    for (let index = at(termStarts, person); index < at(termStarts, person + 1); index++) {
+      if (this.#terms.has(at(terms, index))) return true;
+    }
+    return false;
+  }
+
+  propose(lowest: Lowest): void {
+    for (const term of this.#terms) proposeTerm(this.#field, term, lowest);
+  }
+}
+
+class AnyOf implements Matcher {
+  readonly cost: number;
+  readonly #parts: readonly Matcher[];
+
+  constructor(parts: readonly Matcher[]) {
+    this.cost = parts.reduce((sum, { cost }) => sum + cost, 0);
+    this.#parts = parts;
+  }
+
+  matches(person: number): boolean {
+    for (const part of this.#parts) if (part.matches(person)) return true;
+    return false;
+  }
+
+  propose(lowest: Lowest): void {
+    for (const part of this.#parts) part.propose(lowest);
+  }
+}
+
+class AllOf implements Matcher {
+  readonly cost: number;
+  readonly #rarest: Matcher;
+  /** The rarest comes last: whoever it proposes would pass it anyway. */
+  readonly #parts: readonly Matcher[];
+
+  constructor(parts: readonly Matcher[]) {
+    const [rarest = NOBODY, ...others] = parts.toSorted((a, b) => a.cost - b.cost);
+    this.cost = rarest.cost;
+    this.#rarest = rarest;
+    this.#parts = [...others, rarest];
+  }
+
+  matches(person: number): boolean {
+    for (const part of this.#parts) if (!part.matches(person)) return false;
+    return true;
+  }
+
+  propose(lowest: Lowest): void {
+    this.#rarest.propose(lowest);
+  }
+}
+
+const NOBODY: Matcher = new AnyOf([]);
+
+function testMatcher(field: FieldIndex, { op, text }: KeyTest): Matcher {
+  const { dictionary, trigrams } = field;
+  if (dictionary.size === 0) return NOBODY;
+  if (op === 'near' || op === 'contains') {
+    const terms = op === 'near' ? dictionary.near(text) : (trigrams?.containing(text) ?? []);
+    return terms.length === 0 ? NOBODY : new TermSet(field, terms);
+  }
+  const [low, high] = dictionary.range(text, op === 'prefix');
+  return low === high ? NOBODY : new TermRange(field, low, high);
+}
+
+/** Resolves the conditions of one query. Its levels share most of theirs, so each is resolved once. */
+export function resolver(segment: Segment): (condition: Condition) => Matcher {
+  const known = new Map<Condition, Matcher>();
+
+  function build(condition: Condition): Matcher {
+    if (isKeyTest(condition)) return testMatcher(segment.fields[condition.field], condition);
+    const parts: Matcher[] = [];
+    for (const each of condition.of) {
+      const part = resolve(each);
+      if (part.cost > 0) parts.push(part);
+      else if (condition.op === 'all') return NOBODY;
+    }
+    if (parts.length <= 1) return parts[0] ?? NOBODY;
+    return condition.op === 'all' ? new AllOf(parts) : new AnyOf(parts);
+  }
+
+  function resolve(condition: Condition): Matcher {
+    let matcher = known.get(condition);
+    if (!matcher) known.set(condition, (matcher = build(condition)));
+    return matcher;
+  }
+  return resolve;
+}

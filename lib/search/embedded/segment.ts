@@ -1,0 +1,126 @@
+import type { IndexDocument, IndexRecord } from '../../contracts/search-index.js';
+import type { Field } from '../../contracts/search-terms.js';
+import { FIELDS } from '../keys.js';
+import type { Pacer } from '../../runtime/pacer.js';
+import { accumulate, at, IntList } from './arrays.js';
+import { FieldBuilder, type FieldIndex } from './field-index.js';
+import { RecordPool } from './record-pool.js';
+import { sortedOrder } from './string-sort.js';
+import { StringTable } from './string-table.js';
+
+const TIERS = 8;
+
+interface Contents {
+  readonly fields: Readonly<Record<Field, FieldIndex>>;
+  /** These three are by arrival. */
+  readonly userIds: StringTable;
+  readonly records: RecordPool;
+  readonly tiers: Int32Array;
+  /** From a person's number to their arrival, and back. */
+  readonly arrivals: Int32Array;
+  readonly numbers: Int32Array;
+}
+
+/**
+ * Some people, indexed once and never changed. They are numbered by tier and user ID, so that the best matches within
+ * a level are simply the lowest numbers.
+ */
+export class Segment {
+  readonly fields: Contents['fields'];
+  readonly size: number;
+  /** For each person, the first version of the index in which a later segment speaks for them; 0 until then. */
+  readonly retired: Uint32Array;
+  /** How many are not retired. */
+  current: number;
+  readonly #contents: Contents;
+
+  constructor(contents: Contents) {
+    this.#contents = contents;
+    this.fields = contents.fields;
+    this.size = this.current = contents.arrivals.length;
+    this.retired = new Uint32Array(this.size);
+  }
+
+  isIn(version: number, person: number): boolean {
+    const retired = at(this.retired, person);
+    return retired === 0 || retired > version;
+  }
+
+  /** A person's number, or -1. */
+  find(userId: string): number {
+    const arrival = this.#contents.userIds.find(userId);
+    return arrival < 0 ? -1 : at(this.#contents.numbers, arrival);
+  }
+
+  userIdOf(person: number): string {
+    return this.#contents.userIds.get(at(this.#contents.arrivals, person));
+  }
+
+  /** Sorts people of different segments as their numbers do within one. */
+  orderOf(person: number): string {
+    return `${at(this.#contents.tiers, at(this.#contents.arrivals, person))}${this.userIdOf(person)}`;
+  }
+
+  recordOf(person: number, userId = this.userIdOf(person)): IndexRecord {
+    return this.#contents.records.get(at(this.#contents.arrivals, person), userId);
+  }
+}
+
+export class SegmentBuilder {
+  readonly #fields = FIELDS.map((field) => ({ field, builder: new FieldBuilder() }));
+  readonly #userIds = new StringTable();
+  readonly #records = new RecordPool();
+  readonly #tiers = new IntList();
+
+  get size(): number {
+    return this.#userIds.size;
+  }
+
+  /** Nobody may be added twice. */
+  add(userId: string, record: IndexRecord, { keys, tier }: IndexDocument): void {
+    this.#userIds.add(userId);
+    this.#records.add(record);
+    this.#tiers.push(tier);
+    for (const { field, builder } of this.#fields) builder.add(keys[field]);
+  }
+
+  async build(pacer: Pacer): Promise<Segment> {
+    const { size } = this;
+    this.#userIds.trim();
+    this.#tiers.trim();
+    const tiers = this.#tiers.items;
+    const next = new Int32Array(TIERS + 1);
+    for (let arrival = 0; arrival < size; arrival++)
+      next[at(tiers, arrival) + 1] = at(next, at(tiers, arrival) + 1) + 1;
+    accumulate(next);
+
+    const byUserId = await sortedOrder(this.#userIds, pacer);
+    const [arrivals, numbers] = [new Int32Array(size), new Int32Array(size)];
+    await pacer.inSlices(size, (from, to) => {
+      for (let index = from; index < to; index++) {
+        const arrival = at(byUserId, index);
+        const person = (numbers[arrival] = at(next, at(tiers, arrival)));
+        arrivals[person] = arrival;
+        next[at(tiers, arrival)] = person + 1;
+      }
+    });
+
+    const fields: Partial<Record<Field, FieldIndex>> = {};
+    // Each builder is let go as soon as it has served, which halves the peak of memory.
+    for (let each; (each = this.#fields.pop());) {
+      fields[each.field] = await each.builder.build(
+        arrivals,
+        each.field === 'word' || each.field === 'plainWord',
+        pacer,
+      );
+    }
+    return new Segment({
+      fields: fields as Contents['fields'],
+      userIds: this.#userIds,
+      records: this.#records,
+      tiers,
+      arrivals,
+      numbers,
+    });
+  }
+}

@@ -1,0 +1,87 @@
+import type { Pacer } from '../../runtime/pacer.js';
+import { at } from './arrays.js';
+import type { StringTable } from './string-table.js';
+
+const WORK_PER_SLICE = 20_000;
+
+/**
+ * Multikey quicksort, two characters at a time. Unlike `Array.prototype.sort` it can stop and go on, and it reads
+ * each string's characters once for each depth rather than once for each comparison. No string may hold NUL.
+ */
+class Sorter {
+  readonly order: Int32Array;
+  readonly #keys: Uint32Array;
+  readonly #chars: Uint16Array;
+  readonly #starts: Int32Array;
+  /** The ranges still to sort: low, high, depth, and whether their keys are loaded. */
+  readonly #pending: number[];
+
+  constructor(table: StringTable) {
+    this.order = new Int32Array(table.size);
+    for (let index = 0; index < table.size; index++) this.order[index] = index;
+    this.#keys = new Uint32Array(table.size);
+    this.#chars = table.chars;
+    this.#starts = table.starts.items;
+    this.#pending = table.size > 1 ? [0, table.size, 0, 0] : [];
+  }
+
+  /** Sorts for a moment. Returns false once it is done. */
+  advance(): boolean {
+    const pending = this.#pending;
+    for (let work = 0; work < WORK_PER_SLICE && pending.length > 0;) {
+      const loaded = pending.pop();
+      const depth = pending.pop() ?? 0;
+      const high = pending.pop() ?? 0;
+      const low = pending.pop() ?? 0;
+      if (loaded) this.#partition(low, high, depth);
+      else this.#load(low, high, depth);
+      work += high - low;
+    }
+    return pending.length > 0;
+  }
+
+  #load(low: number, high: number, depth: number): void {
+    const chars = this.#chars;
+    for (let index = low; index < high; index++) {
+      const string = at(this.order, index);
+      const from = at(this.#starts, string) + depth;
+      const left = at(this.#starts, string + 1) - from;
+      this.#keys[index] = (left > 0 ? at(chars, from) << 16 : 0) | (left > 1 ? at(chars, from + 1) : 0);
+    }
+    this.#pending.push(low, high, depth, 1);
+  }
+
+  #partition(low: number, high: number, depth: number): void {
+    const keys = this.#keys;
+    const pivot = at(keys, low + Math.floor(Math.random() * (high - low)));
+    let less = low;
+    let more = high;
+    for (let index = low; index < more;) {
+      const key = at(keys, index);
+      if (key < pivot) this.#swap(less++, index++);
+      else if (key > pivot) this.#swap(index, --more);
+      else index++;
+    }
+    if (less - low > 1) this.#pending.push(low, less, depth, 1);
+    if (high - more > 1) this.#pending.push(more, high, depth, 1);
+    if (more - less > 1 && pivot !== 0) this.#pending.push(less, more, depth + 2, 0);
+  }
+
+  #swap(a: number, b: number): void {
+    const { order } = this;
+    const keys = this.#keys;
+    const string = at(order, a);
+    const key = at(keys, a);
+    order[a] = at(order, b);
+    keys[a] = at(keys, b);
+    order[b] = string;
+    keys[b] = key;
+  }
+}
+
+/** The numbers of a table's strings, in the order of their UTF-16 units. */
+export async function sortedOrder(table: StringTable, pacer: Pacer): Promise<Int32Array> {
+  const sorter = new Sorter(table);
+  while (sorter.advance()) if (pacer.due) await pacer.rest();
+  return sorter.order;
+}

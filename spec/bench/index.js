@@ -1,0 +1,77 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { median, table, target } from './measure.js';
+import { keystrokes, people, seeded } from './people.js';
+
+const root = mkdtempSync(join(tmpdir(), 'kit-bench-'));
+const ROUNDS = 3;
+
+function prepare(count) {
+  const users = Array.from(people(count), ({ user }) => user);
+  const { pick } = seeded(3);
+  const names = Array.from({ length: 2000 }, () => pick(users).displayName);
+  writeFileSync(join(root, `${count}`), users.map((user) => `${JSON.stringify(user)}\n`).join(''));
+  writeFileSync(join(root, `${count}-terms`), JSON.stringify(keystrokes(names)));
+}
+
+function run(engine, count) {
+  const args = [
+    '--expose-gc',
+    fileURLToPath(new URL('index-run.js', import.meta.url)),
+    engine,
+    join(root, `${count}`),
+    join(root, `${count}-terms`),
+  ];
+  return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }));
+}
+
+const medians = (runs) =>
+  typeof runs[0] === 'number'
+    ? median(runs)
+    : Object.fromEntries(Object.keys(runs[0]).map((key) => [key, medians(runs.map((each) => each[key]))]));
+
+const sides = [
+  ['FlexSearch', 100_000],
+  ['The kit', 100_000],
+  ['The kit', 1_000_000],
+];
+for (const count of [100_000, 1_000_000]) prepare(count);
+const rounds = Array.from({ length: ROUNDS }, () => sides.map((side) => run(...side)));
+rmSync(root, { recursive: true });
+const results = sides.map((_, at) => medians(rounds.map((round) => round[at])));
+const label = (at) => `${sides[at][0]}, ${sides[at][1].toLocaleString('en')}`;
+
+table(
+  ['Engine, people', 'p50 ms', 'p99 ms', 'Searches/s', 'Build s', 'Longest stall ms', 'Retained MB'],
+  results.map(({ p50, p99, rate, build, megabytes }, at) => [
+    label(at),
+    p50,
+    p99,
+    rate,
+    build.seconds,
+    build.stall,
+    megabytes,
+  ]),
+);
+const [flex, kit, million] = results;
+table(
+  ['A refresh that changes', '100,000: s', 'Longest stall ms', '1,000,000: s', 'Longest stall ms'],
+  Object.keys(kit.refreshes).map((what) => [
+    what,
+    ...[kit, million].flatMap(({ refreshes }) => [refreshes[what].seconds, refreshes[what].stall]),
+  ]),
+);
+
+const stalls = rounds.flatMap(([, { build, refreshes }]) =>
+  [build, ...Object.values(refreshes)].map(({ stall }) => stall),
+);
+target('p99 against FlexSearch', kit.p99 / flex.p99, { atMost: 0.25 });
+target('build time against FlexSearch', kit.build.seconds / flex.build.seconds, { atMost: 1 });
+target('memory against FlexSearch', kit.megabytes / flex.megabytes, { atMost: 1 });
+target('longest stall in any round at 100,000, ms', Math.max(...stalls), { atMost: 50 });
+target('growth of memory to 1,000,000', million.megabytes / kit.megabytes, { atMost: 12 });
+target('growth of build time', million.build.seconds / kit.build.seconds, { atMost: 12 });
+target('growth of p99', million.p99 / kit.p99, { atMost: 5 });

@@ -1,0 +1,62 @@
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { Pacer } from '../../../lib/runtime/pacer.js';
+import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
+import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
+import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
+import { StringTable } from '../../../lib/search/embedded/string-table.js';
+import { noKeys } from '../../../lib/search/keys.js';
+import { kitWith, listedStore, SEEDED } from '../../support/harness.js';
+import { indexLaws } from './index-laws.js';
+
+describe('the embedded index', () => {
+  indexLaws(() => undefined, { numRuns: 150 });
+
+  it('numbers, finds and sorts any strings', async () => {
+    const string = fc.string({ unit: fc.constantFrom('a', 'b', '\u8000', '\uffff', '😀'), maxLength: 7 });
+    await fc.assert(
+      fc.asyncProperty(fc.array(string, { maxLength: 200, size: 'max' }), async (strings) => {
+        const table = new StringTable();
+        for (const text of strings) expect(table.get(table.add(text))).to.equal(text);
+        expect(table.find('c')).to.equal(-1);
+        expect(Array.from(await sortedOrder(table, new Pacer()), (number) => table.get(number))).to.deep.equal(
+          [...new Set(strings)].sort(),
+        );
+      }),
+      { ...SEEDED, numRuns: 100 },
+    );
+  });
+
+  it('looks at a few of the 20,000 people who match one letter', async () => {
+    const builder = new SegmentBuilder();
+    for (let at = 0; at < 20_000; at++) {
+      builder.add(`@u${at}:example.org`, [], { tier: 0, keys: { ...noKeys(), word: [`a${(at * 7919) % 20_011}`] } });
+    }
+    let looks = 0;
+    const lowest = new Lowest(10, -1, () => ++looks > 0);
+    resolver(await builder.build(new Pacer()))({ op: 'prefix', field: 'word', text: 'a' }).propose(lowest);
+    expect(lowest.people).to.deep.equal([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
+    expect(looks).to.be.below(300);
+  });
+
+  it('answers during a refresh, and never with half of it', async () => {
+    const generation = (name) =>
+      Array.from({ length: 8000 }, (_, at) => ({ id: `${at % 2 ? name : 'u'}${at}`, displayName: `Kim ${name}` }));
+    const people = generation('old');
+    // Showing few makes each search read many pages, between which the refresh can finish.
+    const canSee = (_, { userId }) => /00[01]:/.test(userId);
+    const kit = kitWith({ stores: [listedStore('s', people)], directory: { canSee, timeout: '1m' } });
+    await kit.index.refresh();
+    people.splice(0, Infinity, ...generation('new'));
+    let done = false;
+    const refreshing = kit.index.refresh().finally(() => (done = true));
+    const seen = [];
+    for (let last = false; !last;) {
+      last = done;
+      const { results } = await kit.directory.search({ term: 'kim', limit: 100 }, { requester: '@a:example.org' });
+      seen.push(`${results.length} ${[...new Set(results.map(({ displayName }) => displayName))]}`);
+    }
+    await refreshing;
+    expect([...new Set(seen)]).to.deep.equal(['14 Kim old', '14 Kim new']);
+  });
+});
