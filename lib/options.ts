@@ -6,7 +6,7 @@ import type { Store } from './contracts/store.js';
 import { directorySettings, type DirectoryOptions } from './directory/settings.js';
 import { internalSettings, type InternalOptions } from './http/internal-guard.js';
 import { limitSettings, type LimitOptions } from './limits.js';
-import { isCountry } from './matrix/threepid.js';
+import { isCountry } from './matrix/phone.js';
 import { isServerName } from './matrix/user-id.js';
 import { indexSettings, type IndexOptions } from './search/settings.js';
 import { list, section } from './settings/section.js';

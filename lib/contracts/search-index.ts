@@ -55,7 +55,8 @@ export interface IndexQuery {
 
 /** Some people, sorted by level, tier and user ID. */
 export interface IndexPage {
-  readonly records: readonly IndexRecord[];
+  /** Each with the position of their level in the query. */
+  readonly hits: readonly { readonly record: IndexRecord; readonly level: number }[];
   /** Fetches the people after these, and is absent if there are none. */
   readonly next?: (context: CallContext) => Promise<IndexPage>;
 }

@@ -8,14 +8,15 @@ import { isInactive, rowsIn } from '../search/records.js';
 import type { Link, LinkCall } from '../stores/link.js';
 import type { Deadline } from './deadline.js';
 import type { DirectorySettings } from './settings.js';
-import type { Judge, Shortlist } from './shortlist.js';
+import type { Merge } from './merge.js';
+import type { Candidate, Shortlist } from './shortlist.js';
 
 export interface IndexQuestion {
   readonly query: Query;
   /** For `shared-role`: who asks, and their roles. */
   readonly asker: { readonly userId: string; readonly roles: readonly string[] } | undefined;
   readonly deadline: Deadline;
-  readonly judge: Judge;
+  readonly merge: Merge;
 }
 
 /** The usual glob, `@prefix*`, as a condition. The index then need not page through a bridge's thousands of users. */
@@ -42,12 +43,16 @@ export class IndexedSource {
 
   /** Offers matches to the shortlist until it is settled. Resolves to false if the time ran out first. */
   async fill(shortlist: Shortlist, question: IndexQuestion): Promise<boolean> {
-    const { deadline, judge } = question;
+    const { deadline, merge } = question;
     const query = this.#indexQuery(question, shortlist.size);
     let next: IndexPage['next'] = (context) => this.#index.target.search(query, context);
     do {
       const page: IndexPage = await this.#index.call('search', deadline.half, next);
-      const candidates = page.records.flatMap((record) => judge(record[0]?.userId ?? '', this.#rowsIn(record)) ?? []);
+      const candidates = page.hits.map(({ record, level }): Candidate => {
+        const ours = this.#ours(record);
+        const candidate = merge.placed(record[0]?.userId ?? '', rowsIn(ours), level % question.query.levels.length);
+        return ours.length === record.length ? candidate : { ...candidate, overrated: true };
+      });
       next = (await shortlist.offer(candidates)) ? undefined : page.next;
     } while (next && !deadline.nearlyPassed);
     return !next;
@@ -57,7 +62,7 @@ export class IndexedSource {
   async about(userIds: readonly string[], call: LinkCall): Promise<{ rows: Person[]; inactive: ReadonlySet<string> }> {
     const records = await this.#index.call('search', call, (context) => this.#index.target.get(userIds, context));
     return {
-      rows: records.flatMap((record) => this.#rowsIn(record)),
+      rows: records.flatMap((record) => rowsIn(this.#ours(record))),
       inactive: new Set(records.flatMap((record) => (isInactive(this.#ours(record)) ? (record[0]?.userId ?? []) : []))),
     };
   }
@@ -65,10 +70,6 @@ export class IndexedSource {
   /** A shared index may still hold what a store said that has since been taken out of the config. */
   #ours(record: IndexRecord): IndexRecord {
     return record.filter(({ source }) => this.mirror.sources.has(source));
-  }
-
-  #rowsIn(record: IndexRecord): Person[] {
-    return rowsIn(this.#ours(record));
   }
 
   #indexQuery({ query, asker }: IndexQuestion, pageSize: number): IndexQuery {

@@ -1,7 +1,7 @@
 import type { Person } from '../contracts/people.js';
 import { Pacer } from '../runtime/pacer.js';
 import type { Analyzer, Query } from '../search/analyzer.js';
-import { standingOf } from '../search/ranking.js';
+import { standingAt, standingOf } from '../search/ranking.js';
 import type { Harvest } from './live-sources.js';
 import { bestFirst, type Candidate, type Judge } from './shortlist.js';
 
@@ -32,6 +32,13 @@ export class Merge {
     // A backend may match on things that it does not show us.
     return standing.kind || rows.some((row) => this.live.has(row)) ? { userId, rows, standing } : undefined;
   };
+
+  /** For somebody whose level the index has found, by the same conditions that `judge` would test again. */
+  placed(userId: string, rows: Person[], level: number): Candidate {
+    const { analyzer, byPrecedence } = this.#rules;
+    const standing = standingAt(this.#query, level, { userId, tier: analyzer.tierOf(userId, rows) }, this.#rules);
+    return { userId, rows: rows.sort(byPrecedence), standing };
+  }
 
   /** The live rows and `more`, merged by user ID, with the index's best among them; best first. */
   async rank(

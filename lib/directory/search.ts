@@ -163,7 +163,7 @@ class OneSearch {
     const asker = roles && userId !== undefined ? { userId, roles } : undefined;
     const shortlist = this.#shortlist();
     const settled = await orOutage(
-      indexed.fill(shortlist, { query: this.#query, asker, deadline: this.#deadline, judge: this.#merge.judge }),
+      indexed.fill(shortlist, { query: this.#query, asker, deadline: this.#deadline, merge: this.#merge }),
     );
     if (settled instanceof UnavailableError) {
       this.#outage ??= settled;

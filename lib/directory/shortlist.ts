@@ -7,6 +7,8 @@ export interface Candidate {
   readonly userId: string;
   readonly rows: readonly Person[];
   readonly standing: Standing;
+  /** The standing may be owed to a row that is not among these. */
+  readonly overrated?: boolean;
 }
 
 /** Ranks a person by some rows. `undefined` if those rows are no reason to show them. */
@@ -35,11 +37,16 @@ export class Shortlist {
   async offer(candidates: readonly Candidate[]): Promise<boolean> {
     for (let from = 0, step = this.size; from < candidates.length; from += step, step *= 2) {
       const batch = candidates.slice(from, from + step);
-      const visible = new Set(await this.#viewer.filter(batch.flatMap(({ rows }) => rows)));
+      const offered: Person[] = [];
+      for (const { rows } of batch) for (const row of rows) offered.push(row);
+      const visible = new Set(await this.#viewer.filter(offered));
       for (const candidate of batch) {
         const rows = candidate.rows.filter((row) => visible.has(row));
         // A hidden row must not lend its name or its addresses to the ranking.
-        const seen = rows.length === candidate.rows.length ? candidate : this.#judge(candidate.userId, rows);
+        const seen =
+          rows.length === candidate.rows.length && !candidate.overrated
+            ? candidate
+            : this.#judge(candidate.userId, rows);
         if (seen) this.#best.push(seen);
       }
       this.#best = this.#best.sort(bestFirst).slice(0, this.size);

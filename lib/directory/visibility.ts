@@ -44,7 +44,11 @@ export class Visibility {
   /** `isExempt` picks the rows that the homeserver has already judged by its own rules. */
   viewer(requester: string | undefined, deadline: Deadline, isExempt: (row: Person) => boolean): Viewer {
     const rules: Rule[] = [async (rows) => rows.map(({ userId }) => !this.#isHidden(userId))];
-    const viewer = { unsure: false, roles: undefined as Viewer['roles'], filter: remembering(rules) };
+    const viewer = {
+      unsure: false,
+      roles: undefined as Viewer['roles'],
+      filter: this.hidesRows ? remembering(rules) : showAll,
+    };
     if (!this.#dependsOnRequester) return viewer;
     if (requester === undefined) {
       throw new InvalidInputError('Visibility depends on who asks: pass { requester } or { accessToken }.');
@@ -86,6 +90,8 @@ export class Visibility {
     return viewer;
   }
 }
+
+const showAll: Viewer['filter'] = async (rows) => rows;
 
 /** Applies the rules in turn, and judges no row twice. */
 function remembering(rules: readonly Rule[]): Viewer['filter'] {

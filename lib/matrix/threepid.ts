@@ -1,33 +1,16 @@
-import { isSupportedCountry, parsePhoneNumberFromString, type PhoneNumber } from 'libphonenumber-js/min';
 import { caseFold } from 'unicode-case-folding';
 import type { Threepid } from '../contracts/people.js';
+import { toMsisdn } from './phone.js';
 
 const MAX_ADDRESS_LENGTH = 500;
-const MSISDN = /^[1-9]\d*$/;
-const EMAIL = /^[^@]+@[^@\s]+$/;
 
-export const isCountry = (code: string): boolean => isSupportedCountry(code);
+const EMAIL = /^[^@]+@[^@\s]+$/;
 
 export const foldCase = (text: string): string => (/^[ -~]*$/.test(text) ? text.toLowerCase() : caseFold(text));
 
-/** Reads a phone number as people write it. */
-export function parsePhone(written: string, defaultCountry?: string): PhoneNumber | undefined {
-  const text = written
-    .normalize('NFKC')
-    .replace(/\p{Cf}/gu, '')
-    .replace(/^tel:/i, '')
-    .replace(/^\(\+/, '+(');
-  if (defaultCountry !== undefined && isSupportedCountry(defaultCountry)) {
-    return parsePhoneNumberFromString(text, { defaultCountry, extract: false });
-  }
-  // With no country to say how one dials abroad, 00 is what most of the world uses.
-  return parsePhoneNumberFromString(text.replace(/^00/, '+'), { extract: false });
-}
-
 function canonicalAddress(medium: string, address: string, defaultCountry?: string): string | undefined {
   if (medium === 'email') return EMAIL.test(address) ? foldCase(address) : undefined;
-  if (medium !== 'msisdn' || MSISDN.test(address)) return address;
-  return parsePhone(address, defaultCountry)?.number.slice(1);
+  return medium === 'msisdn' ? toMsisdn(address, defaultCountry) : address;
 }
 
 /** The one spelling under which addresses are compared, or `undefined` if this is no address in its medium. */

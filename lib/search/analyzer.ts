@@ -19,8 +19,10 @@ export interface Analysis {
   readonly userId: string;
   /** Sorts the people within a level: local users, then those with a name, then those with an avatar. */
   readonly tier: number;
-  readonly isLocal: boolean;
 }
+
+const REMOTE = 4;
+export const isLocalTier = (tier: number): boolean => tier < REMOTE;
 
 export const LOCAL_TAG = 'local';
 export const UNKNOWN_ROLES_TAG = 'roles?';
@@ -42,16 +44,16 @@ export class Analyzer {
   }
 
   analyse(userId: string, rows: readonly Person[]): Analysis {
-    const isLocal = domainOf(userId) === this.#realm.domain;
+    const tier = this.tierOf(userId, rows);
+    const tags: string[] = isLocalTier(tier) ? [LOCAL_TAG] : [];
+    if (rows.some(({ roles }) => !roles)) tags.push(UNKNOWN_ROLES_TAG);
+    for (const { roles } of rows) for (const role of roles ?? []) tags.push(roleTag(role));
+    return { keys: keysOf(userId, rows, tags, this.#lexicon), userId, tier };
+  }
+
+  tierOf(userId: string, rows: readonly Person[]): number {
     const named = rows.some(({ displayName }) => displayName);
     const pictured = rows.some(({ avatarUrl }) => avatarUrl);
-    const tags = rows.flatMap(({ roles }) => roles?.map(roleTag) ?? UNKNOWN_ROLES_TAG);
-    if (isLocal) tags.push(LOCAL_TAG);
-    return {
-      keys: keysOf(userId, rows, tags, this.#lexicon),
-      userId,
-      tier: (isLocal ? 0 : 4) + (named ? 0 : 2) + (pictured ? 0 : 1),
-      isLocal,
-    };
+    return (domainOf(userId) === this.#realm.domain ? 0 : REMOTE) + (named ? 0 : 2) + (pictured ? 0 : 1);
   }
 }

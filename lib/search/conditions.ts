@@ -3,12 +3,15 @@ import type { Condition, Field, Keys, KeyTest } from '../contracts/search-terms.
 /** A typo counts in a word of this length, as typed or as stored. */
 export const TYPO_LENGTH = 5;
 
+/** The only fields that `contains` and `near` look at. */
+export const FUZZY_FIELDS: readonly Field[] = ['word', 'plainWord', 'spelling'];
+
 export const isKeyTest = (condition: Condition): condition is KeyTest => !('of' in condition);
 
 export const isNever = (condition: Condition): boolean => condition.op === 'any' && condition.of.length === 0;
 
 export function any(...conditions: Condition[]): Condition {
-  const of = conditions.flatMap((condition) => (condition.op === 'any' ? condition.of : condition));
+  const of = conditions.filter((condition) => !isNever(condition));
   return of.length === 1 && of[0] ? of[0] : { op: 'any', of };
 }
 
@@ -18,7 +21,7 @@ export function all(...of: Condition[]): Condition {
 }
 
 /** The test on any of the fields, with any of the texts. */
-export function test(op: KeyTest['op'], fields: readonly Field[], ...texts: string[]): Condition {
+export function test(op: Exclude<KeyTest['op'], 'near'>, fields: readonly Field[], ...texts: string[]): Condition {
   const of: Condition[] = [];
   for (const text of texts) for (const field of fields) of.push({ op, field, text });
   return of.length === 1 && of[0] ? of[0] : { op: 'any', of };
@@ -48,6 +51,6 @@ export function holds(condition: Condition, keys: Keys): boolean {
     case 'contains':
       return keys[condition.field].some((key) => key.includes(condition.text));
     case 'near':
-      return keys[condition.field].some((key) => isOneEditAway(key, condition.text));
+      return FUZZY_FIELDS.some((field) => keys[field].some((key) => isOneEditAway(key, condition.text)));
   }
 }

@@ -1,10 +1,10 @@
-import type { Person } from '../contracts/people.js';
+import type { MatrixUser, Person } from '../contracts/people.js';
 import type { Field, Keys } from '../contracts/search-terms.js';
 import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
-import { fold } from './folding.js';
+
 import type { Lexicon } from './lexicon.js';
-import { groupsOf, isAscii, joinWords, normalise, windowsOf, type Group, type Word } from './words.js';
+import { groupsOf, isAscii, joinWords, normalise, windowsOf, wordsOf, type Group, type Word } from './words.js';
 
 const MAX_NAME_WORDS = 24;
 const MAX_KEYWORD_WORDS = 64;
@@ -43,17 +43,28 @@ class KeySet {
     if (key !== '' && !keys.includes(key)) keys.push(key);
   }
 
-  addName(name: string, isLocalpart: boolean): void {
+  addName(name: string): void {
     const typed = normalise(name);
     const groups = groupsOf(typed, MAX_NAME_WORDS);
     if (groups.length === 0) return;
     this.add('name', typed);
     for (const plain of this.#lexicon.plainNames(groups)) if (plain !== typed) this.add('plainName', plain);
-    this.addText(groups, isLocalpart);
-    if (!isLocalpart) this.#addParticles(groups.flat());
+    this.addText(groups);
+    this.#addParticles(wordsOf(groups));
   }
 
-  addText(groups: readonly Group[], isLocalpart = false): void {
+  /** As written it is the start of the `id` key, and without its punctuation it is the `joined` one. */
+  addLocalpart({ localpart, username }: MatrixUser): void {
+    const groups = groupsOf(normalise(username), MAX_NAME_WORDS);
+    const [apart = ''] = this.#lexicon.plainNames(groups);
+    if (apart !== localpart) this.add('plainName', apart);
+    // Nearly everybody has a `johndoe` of their own. Kept apart, those do not slow down the search for typos.
+    const joined = joinWords(wordsOf(groups));
+    if (joined) this.add('joined', this.#lexicon.formsOf(joined).plain);
+    this.addText(wordsOf(groups).map((word) => [word]));
+  }
+
+  addText(groups: readonly Group[]): void {
     let run = '';
     for (const group of groups) {
       for (const [at, word] of group.entries()) {
@@ -61,10 +72,8 @@ class KeySet {
         if (word.unspaced) run += word.typed;
         else run = this.#endRun(run);
 
-        const compound = at < 2 ? joinWords(group.slice(at)) : undefined;
-        // Nearly everybody has a `johndoe` of their own. Kept apart, those do not slow down the search for typos.
-        if (compound && isLocalpart) this.add('joined', this.#lexicon.formsOf(compound).plain);
-        else if (compound) this.#addWord(compound);
+        const compound = at < 2 && at < group.length - 1 ? joinWords(group.slice(at)) : undefined;
+        if (compound) this.#addWord(compound);
       }
     }
     this.#endRun(run);
@@ -83,8 +92,12 @@ class KeySet {
     for (let first = 0; first < words.length - 1; first++) {
       let last = first;
       while (last < words.length - 1 && last < first + 2 && (words[last]?.typed.length ?? 0) <= PARTICLE_LENGTH) last++;
-      const joined = joinWords(words.slice(first, last + 1));
-      if (joined) this.add('spelling', fold(joined.typed));
+      const joined = last > first ? joinWords(words.slice(first, last + 1)) : undefined;
+      if (joined)
+        this.add(
+          'spelling',
+          words.slice(first, last + 1).reduce((plain, word) => plain + this.#lexicon.formsOf(word).plain, ''),
+        );
     }
   }
 
@@ -104,13 +117,14 @@ class KeySet {
 export function keysOf(userId: string, rows: readonly Person[], tags: readonly string[], lexicon: Lexicon): Keys {
   const set = new KeySet(lexicon);
   set.add('id', userId.slice(1).toLowerCase());
-  set.addName(parseUserId(userId)?.username ?? '', true);
+  const user = parseUserId(userId);
+  if (user) set.addLocalpart(user);
   for (const { displayName, keywords = [], threepids = [] } of rows) {
-    if (displayName !== undefined) set.addName(displayName, false);
+    if (displayName !== undefined) set.addName(displayName);
     let room = MAX_KEYWORD_WORDS;
     for (const keyword of keywords.slice(0, MAX_KEYWORD_WORDS)) {
       const groups = groupsOf(normalise(keyword), room);
-      room -= groups.flat().length;
+      room -= wordsOf(groups).length;
       set.addText(groups);
     }
     for (const { address } of threepids.slice(0, MAX_ADDRESSES)) set.add('address', addressKey(address));

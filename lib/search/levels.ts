@@ -1,5 +1,6 @@
 import type { Condition, Field } from '../contracts/search-terms.js';
 import { all, any, isNever, test, TYPO_LENGTH } from './conditions.js';
+
 import type { Lexicon } from './lexicon.js';
 import { soundOf } from './spellings.js';
 import type { Term } from './term.js';
@@ -57,7 +58,7 @@ function waysOf(word: Word, lexicon: Lexicon, forgiveTypos: boolean): Ways {
   const start = test('prefix', PLAIN, plain);
   const spelt = any(start, otherwise('prefix'));
   const inside = any(spelt, within(plain, WORDS, ['run', 'plainRun']));
-  const typo = mayHoldTypo ? test('near', [...WORDS, 'spelling'], plain) : any();
+  const typo: Condition = mayHoldTypo ? { op: 'near', text: plain } : any();
   return {
     wholeTyped: test('equals', TYPED, typed),
     whole,
@@ -92,12 +93,15 @@ export function levelsOf(term: Term, lexicon: Lexicon): Level[] {
     .map((wrong) => everyWord((ways) => (ways === wrong ? ways.typo : ways.whole)));
 
   const id = term.text.includes(' ') ? [] : [term.text];
+  const plainNames = lexicon.plainNames(term.groups);
+  const localparts = (...texts: string[]): Condition =>
+    test('prefix', ['id'], ...texts.filter((text) => !/[ :]/.test(text)).map((text) => `${text}:`));
   const addressStart = term.addressStart === undefined ? [] : [term.addressStart];
   const levels: [MatchKind, Condition][] = [
     ['id', test('equals', ['id'], ...id.filter((text) => text.includes(':')))],
     ['address', test('equals', ['address'], ...term.addresses)],
-    ['name', test('equals', ['name'], term.text)],
-    ['name', test('equals', ['name', 'plainName'], ...lexicon.plainNames(term.groups))],
+    ['name', any(test('equals', ['name'], term.text), localparts(term.text))],
+    ['name', any(test('equals', ['name', 'plainName', 'joined'], ...plainNames), localparts(...plainNames))],
     ['words', every('wholeTyped')],
     ['words', every('whole')],
     [
@@ -112,5 +116,5 @@ export function levelsOf(term: Term, lexicon: Lexicon): Level[] {
     ['typo', any(...oneTypo)],
     ['typo', term.isExact ? any() : every('anyhow')],
   ];
-  return levels.flatMap(([kind, condition]) => (isNever(condition) ? [] : { kind, condition }));
+  return levels.map(([kind, condition]) => ({ kind, condition })).filter(({ condition }) => !isNever(condition));
 }

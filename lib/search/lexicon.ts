@@ -1,21 +1,23 @@
 import { LRUCache } from 'lru-cache';
 import { fold } from './folding.js';
 import { spellingsOf, type Spellings } from './spellings.js';
-import { isAscii, joinWords, type Group, type Word } from './words.js';
+import { isAscii, joinWords, wordsOf, type Group, type Word } from './words.js';
 
 export interface Forms extends Spellings {
   readonly plain: string;
 }
 
 const MAX_REMEMBERED = 20_000;
+// Whole Chinese and Korean names are single words, and would crowd everything else out of the memory.
+const HAS_ONE_FORM = /^[\p{Unified_Ideograph}가-힣]+$/u;
 const NONE: readonly string[] = [];
 
 /** The forms of words. Names repeat, and the ones beyond ASCII are dear to analyse, so those are remembered. */
 export class Lexicon {
   readonly #known = new LRUCache<string, Forms>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1 });
 
-  formsOf({ typed }: Word): Forms {
-    if (isAscii(typed)) return { plain: typed, spellings: NONE, sounds: NONE };
+  formsOf({ typed, unspaced }: Word): Forms {
+    if (unspaced ? HAS_ONE_FORM.test(typed) : isAscii(typed)) return { plain: typed, spellings: NONE, sounds: NONE };
     let forms = this.#known.get(typed);
     if (!forms) {
       forms = { plain: fold(typed), ...spellingsOf(typed) };
@@ -26,9 +28,19 @@ export class Lexicon {
 
   /** A whole name in plain form: with its punctuation as spaces, and left out. */
   plainNames(groups: readonly Group[]): string[] {
-    const apart = this.#phrase(groups.flat());
+    const apart = this.#phrase(wordsOf(groups));
     if (groups.every((group) => group.length === 1)) return [apart];
-    return [apart, this.#phrase(groups.flatMap((group) => joinWords(group) ?? group))];
+    return [
+      apart,
+      this.#phrase(
+        wordsOf(
+          groups.map((group) => {
+            const joined = joinWords(group);
+            return joined ? [joined] : group;
+          }),
+        ),
+      ),
+    ];
   }
 
   #phrase(words: readonly Word[]): string {

@@ -49,7 +49,7 @@ export class CheckedListing implements Listing {
   ): AsyncGenerator<IndexEntry[]> {
     const pacer = new Pacer(signal);
     for await (const rows of plan.rows) {
-      yield rows.flatMap((row) => this.#admit(plan.toEntry(row)) ?? []);
+      yield rows.map((row) => this.#admit(plan.toEntry(row))).filter((entry) => entry !== undefined);
       if (this.listed > plan.maxUsers)
         throw plan.fail(`the listing has more than ${plan.maxUsers} people (index.maxUsers)`);
       if (this.#repeats + this.skipped > 10 * this.listed + REPEATS_ALLOWED) {

@@ -1,4 +1,4 @@
-import type { Analysis, Query } from './analyzer.js';
+import { isLocalTier, type Analysis, type Query } from './analyzer.js';
 import { holds } from './conditions.js';
 import type { MatchKind } from './levels.js';
 
@@ -22,9 +22,18 @@ export function standingOf({ levels }: Query, analysis: Analysis, rules: Ranking
   const found = levels.findIndex(
     ({ kind, condition }) => (kind === 'address' && rules.ownsAddress) || holds(condition, analysis.keys),
   );
-  const level = found < 0 ? levels.length : found;
-  const handicap = rules.preferLocal && !analysis.isLocal ? levels.length + 1 : 0;
-  return { kind: levels[level]?.kind, level: level + handicap, tier: analysis.tier, userId: analysis.userId };
+  return standingAt({ levels }, found < 0 ? levels.length : found, analysis, rules);
+}
+
+/** For somebody whose level is known. */
+export function standingAt(
+  { levels }: Pick<Query, 'levels'>,
+  level: number,
+  { tier, userId }: Omit<Analysis, 'keys'>,
+  rules: RankingRules,
+): Standing {
+  const handicap = rules.preferLocal && !isLocalTier(tier) ? levels.length + 1 : 0;
+  return { kind: levels[level]?.kind, level: level + handicap, tier, userId };
 }
 
 export const byStanding = (a: Standing, b: Standing): number =>

@@ -1,13 +1,25 @@
 /** The rules by which entries change a record. Every index applies these, so they cannot disagree. */
 import type { Person } from '../contracts/people.js';
 import type { IndexEntry, IndexRecord, Listing } from '../contracts/search-index.js';
-import { compact } from '../stores/person.js';
 
 // Longer than any listing that could still bring the person back.
 const FORGET_AFTER_MICROSECONDS = 24 * 3600 * 1e6;
 
-const contentOf = ({ status, displayName, avatarUrl, threepids, roles, keywords }: IndexEntry): string =>
-  JSON.stringify([status, displayName, avatarUrl, threepids, roles, keywords]);
+function sameList<T>(
+  a: readonly T[] | undefined,
+  b: readonly T[] | undefined,
+  same: (a: T, b: T) => boolean = Object.is,
+): boolean {
+  return a && b ? a.length === b.length && a.every((item, at) => same(item, b[at] as T)) : a === b;
+}
+
+const saysTheSame = (a: IndexEntry, b: IndexEntry): boolean =>
+  a.status === b.status &&
+  a.displayName === b.displayName &&
+  a.avatarUrl === b.avatarUrl &&
+  sameList(a.threepids, b.threepids, (x, y) => x.medium === y.medium && x.address === y.address) &&
+  sameList(a.roles, b.roles) &&
+  sameList(a.keywords, b.keywords);
 
 const own = (record: IndexRecord, source: string): IndexEntry | undefined =>
   record.find((entry) => entry.source === source);
@@ -21,7 +33,7 @@ export function withEntry(record: IndexRecord, entry: IndexEntry): IndexRecord |
 /** Likewise, but also `undefined` if the entry says nothing new. */
 export function withListed(record: IndexRecord, entry: IndexEntry): IndexRecord | undefined {
   const old = own(record, entry.source);
-  return old && contentOf(old) === contentOf(entry) ? undefined : withEntry(record, entry);
+  return old && saysTheSame(old, entry) ? undefined : withEntry(record, entry);
 }
 
 /** The record of somebody whom a finished listing lacks, or `undefined` if it stays as it is. Empty means delete. */
@@ -45,7 +57,15 @@ export const isInactive = (record: IndexRecord): boolean => record.some(({ statu
 /** What the sources say now. */
 export function rowsIn(record: IndexRecord): Person[] {
   if (isInactive(record)) return [];
-  return record.flatMap(({ status, userId, source, displayName, avatarUrl, threepids, roles, keywords }) =>
-    status ? [] : compact({ userId, source, displayName, avatarUrl, threepids, roles, keywords }),
-  );
+  return record
+    .filter(({ status }) => !status)
+    .map(({ userId, source, displayName, avatarUrl, threepids, roles, keywords }) => ({
+      userId,
+      source,
+      displayName,
+      avatarUrl,
+      threepids,
+      roles,
+      keywords,
+    }));
 }

@@ -1,4 +1,4 @@
-import { parsePhone } from '../matrix/threepid.js';
+import { parsePhone } from '../matrix/phone.js';
 import { fold } from './folding.js';
 import { addressKey } from './keys.js';
 import { cut, groupsOf, normalise, type Group } from './words.js';

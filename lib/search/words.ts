@@ -22,25 +22,35 @@ const WORD = new RegExp(
   'gu',
 );
 
+const ASCII_WORD = /[a-z0-9]+/g;
+
 export const isAscii = (text: string): boolean => /^[ -~]*$/.test(text);
+
+/** ASCII with single spaces, which is most text and needs nothing but lower case. */
+const ORDINARY = /^[!-~]+(?: [!-~]+)*$/;
+const IRREGULAR = /[\p{Default_Ignorable_Code_Point}\p{Cs}\u0640\u00b4\u02b9-\u02bf\u2018\u2019]|\p{M}{5}/u;
+
+const regularise = (text: string): string =>
+  text
+    // Persian joins the parts of a name with this where English has a hyphen.
+    .replace(/(?<=\p{scx=Arab})\u200c(?=\p{scx=Arab})/gu, '-')
+    .replace(/[\p{Default_Ignorable_Code_Point}\p{Cs}\u0640]/gu, '')
+    // Stand-ins for an apostrophe, which Unicode counts as letters or would turn into a space and an accent.
+    .replace(/[\u00b4\u02b9-\u02bf\u2018\u2019]/g, "'")
+    .replace(EXCESS_MARKS, '$1');
 
 export const cut = (text: string): string => text.slice(0, MAX_TEXT_LENGTH);
 
 /** The text as the analyzer compares it: one case, one Unicode form, single spaces, nothing invisible. */
 export function normalise(raw: string): string {
   let text = cut(raw);
+  if (ORDINARY.test(text)) return text.toLowerCase();
   if (!isAscii(text)) {
-    text = text
-      // Persian joins the parts of a name with this where English has a hyphen.
-      .replace(/(?<=\p{scx=Arab})\u200c(?=\p{scx=Arab})/gu, '-')
-      .replace(/[\p{Default_Ignorable_Code_Point}\p{Cs}\u0640]/gu, '')
-      // Stand-ins for an apostrophe, which Unicode counts as letters or would turn into a space and an accent.
-      .replace(/[\u00b4\u02b9-\u02bf\u2018\u2019]/g, "'")
-      .replace(EXCESS_MARKS, '$1')
-      .normalize('NFKC')
-      .slice(0, MAX_TEXT_LENGTH);
+    if (IRREGULAR.test(text)) text = regularise(text);
+    text = cut(text.normalize('NFKC')).toLowerCase();
+    if (/\p{Changes_When_Casefolded}/u.test(text)) text = foldCase(text).toLowerCase();
     // Folding İ leaves a second dot on the i.
-    text = foldCase(text).replaceAll('i\u0307', 'i').normalize('NFC').toWellFormed();
+    text = text.replaceAll('i\u0307', 'i').normalize('NFC').toWellFormed();
   }
   return text
     .toLowerCase()
@@ -51,29 +61,30 @@ export function normalise(raw: string): string {
 export const clip = (word: string): string =>
   word.length > MAX_WORD_LENGTH ? word.slice(0, MAX_WORD_LENGTH).replace(/\p{Cs}$/u, '') : word;
 
-function wordsIn(piece: string): Word[] {
-  if (isAscii(piece))
-    return (piece.match(/[a-z0-9]+/g) ?? []).map((typed) => ({ typed: clip(typed), unspaced: false }));
-  return Array.from(piece.matchAll(WORD), ([typed, run]) => ({ typed: clip(typed), unspaced: run !== undefined }));
-}
-
 /** The first `limit` words of normalised text. */
 export function groupsOf(text: string, limit: number): Group[] {
-  const groups: Group[] = [];
-  let room = limit;
-  for (const piece of text.split(' ')) {
-    if (room <= 0) break;
-    const words = wordsIn(piece).slice(0, room);
-    room -= words.length;
-    if (words.length > 0) groups.push(words);
+  const pattern = isAscii(text) ? ASCII_WORD : WORD;
+  const groups: Word[][] = [];
+  let group: Word[] = [];
+  let nextSpace = -1;
+  pattern.lastIndex = 0;
+  for (let room = limit, match; room > 0 && (match = pattern.exec(text)); room--) {
+    if (match.index > nextSpace) {
+      groups.push((group = []));
+      nextSpace = text.indexOf(' ', match.index) >>> 0;
+    }
+    group.push({ typed: clip(match[0]), unspaced: match[1] !== undefined });
   }
   return groups;
 }
 
+/** `flat()`, which V8 runs ten times slower than this. */
+export const wordsOf = (groups: readonly Group[]): Word[] => ([] as Word[]).concat(...groups);
+
 /** Words as one, with the punctuation between them left out. `undefined` where that makes no word of its own. */
 export function joinWords(words: Group): Word | undefined {
   if (words.length < 2 || words.some(({ unspaced }) => unspaced)) return undefined;
-  return { typed: clip(words.map(({ typed }) => typed).join('')), unspaced: false };
+  return { typed: clip(words.reduce((joined, { typed }) => joined + typed, '')), unspaced: false };
 }
 
 const WINDOW = 6;
@@ -85,5 +96,7 @@ const WINDOW = 6;
 export function windowsOf(run: string, fullOnly = false): string[] {
   const letters = run.match(/\P{M}\p{M}*/gu) ?? [];
   const count = fullOnly ? Math.max(1, letters.length - WINDOW + 1) : letters.length;
-  return Array.from({ length: count }, (_, at) => letters.slice(at, at + WINDOW).join(''));
+  const windows: string[] = [];
+  for (let at = 0; at < count; at++) windows.push(letters.slice(at, at + WINDOW).join(''));
+  return windows;
 }

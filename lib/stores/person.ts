@@ -33,9 +33,10 @@ export function cleanThreepid(threepid: unknown, realm: Realm): Threepid | undef
   return canonicalThreepid({ medium, address }, realm.defaultCountry);
 }
 
-const distinct = (threepids: readonly Threepid[]): Threepid[] => [
-  ...new Map(threepids.map((threepid) => [threepidKey(threepid), threepid])).values(),
-];
+const distinct = (threepids: Threepid[]): Threepid[] =>
+  new Set(threepids.map(({ address }) => address)).size === threepids.length
+    ? threepids
+    : [...new Map(threepids.map((threepid) => [threepidKey(threepid), threepid])).values()];
 
 /** Leaves out the fields that are `undefined`, which would show in a comparison or a spread. */
 export function compact<T extends object>(value: T): T {
@@ -50,7 +51,9 @@ export function cleanProfile({ displayName, avatarUrl, threepids, roles }: Unche
     displayName: cleanName(displayName),
     avatarUrl: typeof avatarUrl === 'string' && MXC_URL.test(avatarUrl) ? avatarUrl : undefined,
     threepids: Array.isArray(threepids)
-      ? distinct(threepids.flatMap((threepid) => cleanThreepid(threepid, realm) ?? []))
+      ? distinct(
+          threepids.map((threepid) => cleanThreepid(threepid, realm)).filter((threepid) => threepid !== undefined),
+        )
       : undefined,
     roles: cleanWords(roles),
   });

@@ -4,10 +4,9 @@ import { createKit } from 'matrix-identity-kit';
 import MiniSearch from 'minisearch';
 import { DOMAIN } from './people.js';
 
-const textOf = ({ id, displayName, threepids }, everything) =>
-  everything
-    ? [displayName, `@${id}:${DOMAIN}`, ...threepids.map(({ address }) => address)].join(' ')
-    : `${displayName} ${id}`;
+/** The same data as the kit gets. With `namesOnly`, just the name and the user name. */
+const textOf = ({ id, displayName, threepids }, namesOnly) =>
+  [displayName, id, ...(namesOnly ? [] : [DOMAIN, ...threepids.map(({ address }) => address)])].join(' ');
 
 export async function kitOver(users, options) {
   const store = {
@@ -28,13 +27,13 @@ export async function kitOver(users, options) {
 export const ENGINES = {
   'The kit': (users) => kitOver(users),
 
-  MiniSearch(users, everything) {
+  MiniSearch(users, namesOnly) {
     const index = new MiniSearch({
       fields: ['text'],
       processTerm: (term) => term.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase(),
       searchOptions: { prefix: true, fuzzy: 0.2, combineWith: 'AND' },
     });
-    for (const user of users()) index.add({ id: user.id, text: textOf(user, everything) });
+    for (const user of users()) index.add({ id: user.id, text: textOf(user, namesOnly) });
     return (term) =>
       index
         .search(term)
@@ -42,10 +41,10 @@ export const ENGINES = {
         .map(({ id }) => id);
   },
 
-  FlexSearch(users, everything) {
+  FlexSearch(users, namesOnly) {
     const index = new Index({ tokenize: 'forward' });
     const ids = [];
-    for (const user of users()) index.add(ids.push(user.id) - 1, textOf(user, everything));
+    for (const user of users()) index.add(ids.push(user.id) - 1, textOf(user, namesOnly));
     return (term) => index.search(term, { limit: 10 }).map((number) => ids[number]);
   },
 };

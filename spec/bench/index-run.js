@@ -40,7 +40,9 @@ async function timed(work) {
 }
 
 const before = await retained();
-const { result: search, ...build } = await timed(() => ENGINES[engine](users));
+const { result: search, ...build } = await timed(() =>
+  ENGINES[engine.split(',')[0]](users, engine.endsWith('names only')),
+);
 const megabytes = (await retained()) - before;
 
 // The first tenth warms the engine up, and is not measured.

@@ -37,11 +37,15 @@ const sides = [
   ['FlexSearch', 100_000],
   ['The kit', 100_000],
   ['The kit', 1_000_000],
+  ['FlexSearch, names only', 100_000],
 ];
 for (const count of [100_000, 1_000_000]) prepare(count);
-const rounds = Array.from({ length: ROUNDS }, () => sides.map((side) => run(...side)));
+// A million take minutes, over which noise evens out by itself, so they run in the middle round only.
+const rounds = Array.from({ length: ROUNDS }, (_, round) =>
+  sides.map((side) => (side[1] > 100_000 && round !== 1 ? undefined : run(...side))),
+);
 rmSync(root, { recursive: true });
-const results = sides.map((_, at) => medians(rounds.map((round) => round[at])));
+const results = sides.map((_, at) => medians(rounds.map((round) => round[at]).filter(Boolean)));
 const label = (at) => `${sides[at][0]}, ${sides[at][1].toLocaleString('en')}`;
 
 table(

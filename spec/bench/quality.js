@@ -9,7 +9,7 @@ const kinds = questions(everybody);
 
 const columns = [];
 for (const build of Object.values(ENGINES)) {
-  const search = await build(() => users.values(), true);
+  const search = await build(() => users.values());
   columns.push(await scores(kinds, async (term) => (await search(term)).map((id) => users.get(id))));
   await search.kit?.close();
 }

@@ -1,9 +1,5 @@
-/**
- * The index lives in typed arrays: a million people as objects would keep the garbage collector busy for longer than
- * a search may take. Every position that is read has been written, which the compiler cannot know.
- */
-export const at = (array: Int32Array | Uint32Array | Uint16Array | Uint8Array, index: number): number =>
-  array[index] as number;
+// The index lives in typed arrays: a million people as objects would keep the garbage collector busy for longer than
+// a search may take.
 
 /** A growing list of 32-bit integers. */
 export class IntList {
@@ -37,5 +33,5 @@ export function firstWhere(low: number, high: number, passes: (position: number)
 
 /** Turns counts, stored one place late, into the start of each group. */
 export function accumulate(counts: Int32Array): void {
-  for (let index = 1; index < counts.length; index++) counts[index] = at(counts, index) + at(counts, index - 1);
+  for (let index = 1; index < counts.length; index++) counts[index] = counts[index]! + counts[index - 1]!;
 }

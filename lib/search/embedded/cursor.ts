@@ -1,4 +1,4 @@
-import type { IndexQuery, IndexRecord } from '../../contracts/search-index.js';
+import type { IndexPage, IndexQuery } from '../../contracts/search-index.js';
 import type { Condition } from '../../contracts/search-terms.js';
 import { all } from '../conditions.js';
 import { Lowest, resolver, type Matcher } from './matchers.js';
@@ -33,8 +33,8 @@ export class Cursor {
   }
 
   /** Fewer than `count` means that there are no more. */
-  take(count: number): IndexRecord[] {
-    const records: IndexRecord[] = [];
+  take(count: number): IndexPage['hits'] {
+    const records: IndexPage['hits'][number][] = [];
     const { levels, only } = this.#query;
     for (let level; records.length < count && (level = levels[this.#level]);) {
       const wanted = count - records.length;
@@ -42,7 +42,7 @@ export class Cursor {
       for (const { reading, person } of hits) {
         reading.taken.add(person);
         reading.after = person;
-        records.push(reading.segment.recordOf(person));
+        records.push({ record: reading.segment.recordOf(person), level: this.#level });
       }
       if (hits.length === wanted) break;
       this.#level++;
@@ -52,9 +52,9 @@ export class Cursor {
   }
 
   #best(condition: Condition, count: number): { reading: Reading; person: number }[] {
-    const hits = this.#readings.flatMap((reading) =>
-      this.#lowest(reading, condition, count).map((person) => ({ reading, person })),
-    );
+    const hits: { reading: Reading; person: number }[] = [];
+    for (const reading of this.#readings)
+      for (const person of this.#lowest(reading, condition, count)) hits.push({ reading, person });
     if (hits[0]?.reading === hits.at(-1)?.reading) return hits;
     return hits
       .map((hit) => ({ ...hit, order: hit.reading.segment.orderOf(hit.person) }))

@@ -1,6 +1,6 @@
 import type { Pacer } from '../../runtime/pacer.js';
 import { TYPO_LENGTH } from '../conditions.js';
-import { at, firstWhere } from './arrays.js';
+import { firstWhere } from './arrays.js';
 import type { StringTable } from './string-table.js';
 
 /** How a term compares with a text. */
@@ -10,36 +10,33 @@ type Order = (typeof Order)[keyof typeof Order];
 /** The distinct keys of a field, sorted. A key's position is its term, so a prefix is a range of terms. */
 export class Dictionary {
   readonly size: number;
-  readonly chars: Uint16Array;
+  readonly chars: Uint8Array | Uint16Array;
   readonly starts: Int32Array;
-  /** Where each first character begins and ends, if it has a key that is long enough to hold a typo. */
-  #initials: number[] = [];
 
-  private constructor(size: number, length: number) {
+  private constructor(size: number, length: number, isWide: boolean) {
     this.size = size;
-    this.chars = new Uint16Array(length);
+    this.chars = isWide ? new Uint16Array(length) : new Uint8Array(length);
     this.starts = new Int32Array(size + 1);
   }
 
   static async of(table: StringTable, order: Int32Array, pacer: Pacer): Promise<Dictionary> {
     const source = table.starts.items;
-    const dictionary = new Dictionary(table.size, at(source, table.size));
+    const dictionary = new Dictionary(table.size, source[table.size]!, table.chars instanceof Uint16Array);
     const { chars, starts } = dictionary;
     await pacer.inSlices(table.size, (from, to) => {
       for (let term = from; term < to; term++) {
-        let target = at(starts, term);
-        const string = at(order, term);
-        for (let index = at(source, string); index < at(source, string + 1); index++)
-          chars[target++] = at(table.chars, index);
+        let target = starts[term]!;
+        const string = order[term]!;
+        for (let index = source[string]!; index < source[string + 1]!; index++) chars[target++] = table.chars[index]!;
         starts[term + 1] = target;
       }
     });
-    dictionary.#findInitials();
+
     return dictionary;
   }
 
   lengthOf(term: number): number {
-    return at(this.starts, term + 1) - at(this.starts, term);
+    return this.starts[term + 1]! - this.starts[term]!;
   }
 
   /** The terms that equal `text`, or that start with it. */
@@ -57,8 +54,11 @@ export class Dictionary {
     return false;
   }
 
-  /** The terms one edit away. The sorted keys are walked as a trie: follow `text`, and try each edit on the way. */
-  near(text: string): number[] {
+  /**
+   * The terms one edit away. The sorted keys are walked as a trie: follow `text`, and try each edit on the way. At the
+   * root that would mean every letter of every script, so keys with another first letter are found by `containing`.
+   */
+  near(text: string, containing: (part: string) => number[]): number[] {
     const found = new Set<number>();
     const isLong = text.length >= TYPO_LENGTH;
     if (text.length + 1 < TYPO_LENGTH) return [];
@@ -67,16 +67,24 @@ export class Dictionary {
       if (term < high && this.#compare(term, depth, rest, from) === Order.Equal) found.add(term);
     };
 
-    let [low, high] = [0, this.size];
+    const endsIn = (term: number, from: number): boolean => this.#compare(term, 1, text, from) === Order.Equal;
+    for (const term of containing(text.slice(1))) {
+      if (endsIn(term, 0) || (isLong && endsIn(term, 1) && this.#charAt(term, 0) !== text.charCodeAt(0)))
+        found.add(term);
+    }
+
+    let low = 0;
+    let high = this.size;
     for (let depth = 0; depth <= text.length && low < high; depth++) {
       const typed = depth < text.length ? text.charCodeAt(depth) : -1;
       if (isLong && typed >= 0) lookUp(low, high, depth, text, depth + 1);
       if (isLong && depth + 1 < text.length && text.charCodeAt(depth + 1) !== typed) {
         lookUp(low, high, depth, text.charAt(depth + 1) + text.charAt(depth) + text.slice(depth + 2), 0);
       }
-      const branches = depth === 0 ? this.#initials : this.#branches(low, high, depth);
+      const branches = depth === 0 ? [] : this.#branches(low, high, depth);
       for (let branch = 0; branch < branches.length; branch += 2) {
-        const [from = 0, to = 0] = [branches[branch], branches[branch + 1]];
+        const from = branches[branch] ?? 0;
+        const to = branches[branch + 1] ?? 0;
         lookUp(from, to, depth + 1, text, depth);
         if (isLong && typed >= 0 && this.#charAt(from, depth) !== typed) lookUp(from, to, depth + 1, text, depth + 1);
       }
@@ -87,7 +95,7 @@ export class Dictionary {
   }
 
   #charAt(term: number, depth: number): number {
-    return depth < this.lengthOf(term) ? at(this.chars, at(this.starts, term) + depth) : -1;
+    return depth < this.lengthOf(term) ? this.chars[this.starts[term]! + depth]! : -1;
   }
 
   /** Among terms that share `depth` characters, the start and end of each run that shares one more. */
@@ -102,24 +110,13 @@ export class Dictionary {
     return bounds;
   }
 
-  /** Thousands of Chinese and Korean first characters would otherwise be tried for every typo. */
-  #findInitials(): void {
-    const bounds = this.#branches(0, this.size, 0);
-    for (let branch = 0; branch < bounds.length; branch += 2) {
-      const [from = 0, to = 0] = bounds.slice(branch, branch + 2);
-      let term = from;
-      while (term < to && this.lengthOf(term) < TYPO_LENGTH) term++;
-      if (term < to) this.#initials.push(from, to);
-    }
-  }
-
   /** Compares a term from `depth` on with `text` from `from` on. */
   #compare(term: number, depth: number, text: string, from: number): Order {
-    const end = at(this.starts, term + 1);
-    let index = at(this.starts, term) + depth;
+    const end = this.starts[term + 1]!;
+    let index = this.starts[term]! + depth;
     for (; from < text.length; from++, index++) {
       if (index >= end) return Order.Before;
-      const difference = at(this.chars, index) - text.charCodeAt(from);
+      const difference = this.chars[index]! - text.charCodeAt(from);
       if (difference !== 0) return difference < 0 ? Order.Before : Order.After;
     }
     return index === end ? Order.Equal : Order.Extends;

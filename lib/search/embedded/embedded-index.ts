@@ -20,10 +20,10 @@ import { StringTable } from './string-table.js';
 const MAX_PAGE_SIZE = 256;
 
 function pageOf(cursor: Cursor, size: number): IndexPage {
-  const records = cursor.take(size);
-  if (records.length < size) return { records };
+  const hits = cursor.take(size);
+  if (hits.length < size) return { hits };
   return {
-    records,
+    hits,
     next: async () => (await nextTurn(), pageOf(cursor, Math.max(size, Math.min(4 * size, MAX_PAGE_SIZE)))),
   };
 }

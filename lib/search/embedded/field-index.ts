@@ -1,5 +1,5 @@
 import type { Pacer } from '../../runtime/pacer.js';
-import { accumulate, at, IntList } from './arrays.js';
+import { accumulate, IntList } from './arrays.js';
 import { Dictionary } from './dictionary.js';
 import { sortedOrder } from './string-sort.js';
 import { StringTable } from './string-table.js';
@@ -44,7 +44,7 @@ export class FieldBuilder {
     const dictionary = await Dictionary.of(this.#table, order, pacer);
     const termOf = new Int32Array(size);
     await pacer.inSlices(size, (from, to) => {
-      for (let term = from; term < to; term++) termOf[at(order, term)] = term;
+      for (let term = from; term < to; term++) termOf[order[term]!] = term;
     });
 
     const [keys, keyStarts] = [this.#keys.items, this.#starts.items];
@@ -53,11 +53,11 @@ export class FieldBuilder {
     const peopleStarts = new Int32Array(size + 1);
     await pacer.inSlices(size === 0 ? 0 : arrivals.length, (from, to) => {
       for (let person = from; person < to; person++) {
-        const arrival = at(arrivals, person);
-        let target = at(termStarts, person);
-        for (let index = at(keyStarts, arrival); index < at(keyStarts, arrival + 1); index++) {
-          const term = (terms[target++] = at(termOf, at(keys, index)));
-          peopleStarts[term + 1] = at(peopleStarts, term + 1) + 1;
+        const arrival = arrivals[person]!;
+        let target = termStarts[person]!;
+        for (let index = keyStarts[arrival]!; index < keyStarts[arrival + 1]!; index++) {
+          const term = (terms[target++] = termOf[keys[index]!]!);
+          peopleStarts[term + 1] = peopleStarts[term + 1]! + 1;
         }
         termStarts[person + 1] = target;
       }
@@ -68,10 +68,10 @@ export class FieldBuilder {
     const next = peopleStarts.slice();
     await pacer.inSlices(arrivals.length, (from, to) => {
       for (let person = from; person < to; person++) {
-        for (let index = at(termStarts, person); index < at(termStarts, person + 1); index++) {
-          const term = at(terms, index);
-          people[at(next, term)] = person;
-          next[term] = at(next, term) + 1;
+        for (let index = termStarts[person]!; index < termStarts[person + 1]!; index++) {
+          const term = terms[index]!;
+          people[next[term]!] = person;
+          next[term] = next[term]! + 1;
         }
       }
     });
@@ -80,9 +80,7 @@ export class FieldBuilder {
     await pacer.inSlices(2 * size - 1, (from, to) => {
       for (let node = 2 * size - 1 - from; node > 2 * size - 1 - to; node--) {
         firsts[node] =
-          node >= size
-            ? at(people, at(peopleStarts, node - size))
-            : Math.min(at(firsts, 2 * node), at(firsts, 2 * node + 1));
+          node >= size ? people[peopleStarts[node - size]!]! : Math.min(firsts[2 * node]!, firsts[2 * node + 1]!);
       }
     });
     const trigrams = withTrigrams ? await Trigrams.of(dictionary, pacer) : undefined;

@@ -1,6 +1,6 @@
 import type { Condition, KeyTest } from '../../contracts/search-terms.js';
-import { isKeyTest } from '../conditions.js';
-import { at, firstWhere } from './arrays.js';
+import { FUZZY_FIELDS, isKeyTest } from '../conditions.js';
+import { firstWhere } from './arrays.js';
 import type { FieldIndex } from './field-index.js';
 import type { Segment } from './segment.js';
 
@@ -40,21 +40,21 @@ export interface Matcher {
 }
 
 function proposeTerm({ people, peopleStarts }: FieldIndex, term: number, lowest: Lowest): void {
-  const end = at(peopleStarts, term + 1);
-  let index = at(peopleStarts, term);
-  if (lowest.after >= 0) index = firstWhere(index, end, (position) => at(people, position) > lowest.after);
-  for (; index < end && at(people, index) < lowest.bound; index++) lowest.offer(at(people, index));
+  const end = peopleStarts[term + 1]!;
+  let index = peopleStarts[term]!;
+  if (lowest.after >= 0) index = firstWhere(index, end, (position) => people[position]! > lowest.after);
+  for (; index < end && people[index]! < lowest.bound; index++) lowest.offer(people[index]!);
 }
 
 /** Goes to the branch with the lower first person first, so the bound soon rules out nearly all the others. */
 function proposeNode(field: FieldIndex, node: number, lowest: Lowest): void {
   const { firsts } = field;
-  if (at(firsts, node) >= lowest.bound) return;
+  if (firsts[node]! >= lowest.bound) return;
   if (node >= field.dictionary.size) {
     proposeTerm(field, node - field.dictionary.size, lowest);
     return;
   }
-  const better = 2 * node + (at(firsts, 2 * node) <= at(firsts, 2 * node + 1) ? 0 : 1);
+  const better = 2 * node + (firsts[2 * node]! <= firsts[2 * node + 1]! ? 0 : 1);
   proposeNode(field, better, lowest);
   proposeNode(field, better ^ 1, lowest);
 }
@@ -66,7 +66,7 @@ class TermRange implements Matcher {
   readonly #high: number;
 
   constructor(field: FieldIndex, low: number, high: number) {
-    this.cost = at(field.peopleStarts, high) - at(field.peopleStarts, low);
+    this.cost = field.peopleStarts[high]! - field.peopleStarts[low]!;
     this.#field = field;
     this.#low = low;
     this.#high = high;
@@ -74,8 +74,8 @@ class TermRange implements Matcher {
 
   matches(person: number): boolean {
     const { terms, termStarts } = this.#field;
-    for (let index = at(termStarts, person); index < at(termStarts, person + 1); index++) {
-      if (at(terms, index) >= this.#low && at(terms, index) < this.#high) return true;
+    for (let index = termStarts[person]!; index < termStarts[person + 1]!; index++) {
+      if (terms[index]! >= this.#low && terms[index]! < this.#high) return true;
     }
     return false;
   }
@@ -95,15 +95,15 @@ class TermSet implements Matcher {
   readonly #terms: ReadonlySet<number>;
 
   constructor(field: FieldIndex, terms: readonly number[]) {
-    for (const term of terms) this.cost += at(field.peopleStarts, term + 1) - at(field.peopleStarts, term);
+    for (const term of terms) this.cost += field.peopleStarts[term + 1]! - field.peopleStarts[term]!;
     this.#field = field;
     this.#terms = new Set(terms);
   }
 
   matches(person: number): boolean {
     const { terms, termStarts } = this.#field;
-    for (let index = at(termStarts, person); index < at(termStarts, person + 1); index++) {
-      if (this.#terms.has(at(terms, index))) return true;
+    for (let index = termStarts[person]!; index < termStarts[person + 1]!; index++) {
+      if (this.#terms.has(terms[index]!)) return true;
     }
     return false;
   }
@@ -161,7 +161,8 @@ function testMatcher(field: FieldIndex, { op, text }: KeyTest): Matcher {
   const { dictionary, trigrams } = field;
   if (dictionary.size === 0) return NOBODY;
   if (op === 'near' || op === 'contains') {
-    const terms = op === 'near' ? dictionary.near(text) : (trigrams?.containing(text) ?? []);
+    const containing = (part: string): number[] => trigrams?.containing(part) ?? [];
+    const terms = op === 'near' ? dictionary.near(text, containing) : containing(text);
     return terms.length === 0 ? NOBODY : new TermSet(field, terms);
   }
   const [low, high] = dictionary.range(text, op === 'prefix');
@@ -173,6 +174,11 @@ export function resolver(segment: Segment): (condition: Condition) => Matcher {
   const known = new Map<Condition, Matcher>();
 
   function build(condition: Condition): Matcher {
+    if (condition.op === 'near') {
+      return new AnyOf(
+        FUZZY_FIELDS.map((field) => testMatcher(segment.fields[field], condition)).filter(({ cost }) => cost > 0),
+      );
+    }
     if (isKeyTest(condition)) return testMatcher(segment.fields[condition.field], condition);
     const parts: Matcher[] = [];
     for (const each of condition.of) {

@@ -1,6 +1,6 @@
 import type { Threepid } from '../../contracts/people.js';
 import type { IndexEntry, IndexRecord } from '../../contracts/search-index.js';
-import { at, IntList } from './arrays.js';
+import { IntList } from './arrays.js';
 
 const MAX_CHUNK_BYTES = 1 << 20;
 
@@ -67,11 +67,7 @@ export class RecordPool {
 
   get(number: number, userId: string): IndexRecord {
     const { items } = this.#places;
-    const json = this.#chunks[at(items, 3 * number)]?.toString(
-      'utf8',
-      at(items, 3 * number + 1),
-      at(items, 3 * number + 2),
-    );
+    const json = this.#chunks[items[3 * number]!]?.toString('utf8', items[3 * number + 1], items[3 * number + 2]);
     return (JSON.parse(json ?? '[]') as Packed[]).map((packed) => unpack(userId, packed));
   }
 }

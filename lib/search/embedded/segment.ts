@@ -1,8 +1,9 @@
 import type { IndexDocument, IndexRecord } from '../../contracts/search-index.js';
 import type { Field } from '../../contracts/search-terms.js';
+import { FUZZY_FIELDS } from '../conditions.js';
 import { FIELDS } from '../keys.js';
 import type { Pacer } from '../../runtime/pacer.js';
-import { accumulate, at, IntList } from './arrays.js';
+import { accumulate, IntList } from './arrays.js';
 import { FieldBuilder, type FieldIndex } from './field-index.js';
 import { RecordPool } from './record-pool.js';
 import { sortedOrder } from './string-sort.js';
@@ -42,27 +43,27 @@ export class Segment {
   }
 
   isIn(version: number, person: number): boolean {
-    const retired = at(this.retired, person);
+    const retired = this.retired[person]!;
     return retired === 0 || retired > version;
   }
 
   /** A person's number, or -1. */
   find(userId: string): number {
     const arrival = this.#contents.userIds.find(userId);
-    return arrival < 0 ? -1 : at(this.#contents.numbers, arrival);
+    return arrival < 0 ? -1 : this.#contents.numbers[arrival]!;
   }
 
   userIdOf(person: number): string {
-    return this.#contents.userIds.get(at(this.#contents.arrivals, person));
+    return this.#contents.userIds.get(this.#contents.arrivals[person]!);
   }
 
   /** Sorts people of different segments as their numbers do within one. */
   orderOf(person: number): string {
-    return `${at(this.#contents.tiers, at(this.#contents.arrivals, person))}${this.userIdOf(person)}`;
+    return `${this.#contents.tiers[this.#contents.arrivals[person]!]!}${this.userIdOf(person)}`;
   }
 
   recordOf(person: number, userId = this.userIdOf(person)): IndexRecord {
-    return this.#contents.records.get(at(this.#contents.arrivals, person), userId);
+    return this.#contents.records.get(this.#contents.arrivals[person]!, userId);
   }
 }
 
@@ -90,29 +91,24 @@ export class SegmentBuilder {
     this.#tiers.trim();
     const tiers = this.#tiers.items;
     const next = new Int32Array(TIERS + 1);
-    for (let arrival = 0; arrival < size; arrival++)
-      next[at(tiers, arrival) + 1] = at(next, at(tiers, arrival) + 1) + 1;
+    for (let arrival = 0; arrival < size; arrival++) next[tiers[arrival]! + 1] = next[tiers[arrival]! + 1]! + 1;
     accumulate(next);
 
     const byUserId = await sortedOrder(this.#userIds, pacer);
     const [arrivals, numbers] = [new Int32Array(size), new Int32Array(size)];
     await pacer.inSlices(size, (from, to) => {
       for (let index = from; index < to; index++) {
-        const arrival = at(byUserId, index);
-        const person = (numbers[arrival] = at(next, at(tiers, arrival)));
+        const arrival = byUserId[index]!;
+        const person = (numbers[arrival] = next[tiers[arrival]!]!);
         arrivals[person] = arrival;
-        next[at(tiers, arrival)] = person + 1;
+        next[tiers[arrival]!] = person + 1;
       }
     });
 
     const fields: Partial<Record<Field, FieldIndex>> = {};
     // Each builder is let go as soon as it has served, which halves the peak of memory.
     for (let each; (each = this.#fields.pop());) {
-      fields[each.field] = await each.builder.build(
-        arrivals,
-        each.field === 'word' || each.field === 'plainWord',
-        pacer,
-      );
+      fields[each.field] = await each.builder.build(arrivals, FUZZY_FIELDS.includes(each.field), pacer);
     }
     return new Segment({
       fields: fields as Contents['fields'],

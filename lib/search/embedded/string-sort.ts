@@ -1,5 +1,4 @@
 import type { Pacer } from '../../runtime/pacer.js';
-import { at } from './arrays.js';
 import type { StringTable } from './string-table.js';
 
 const WORK_PER_SLICE = 20_000;
@@ -11,7 +10,7 @@ const WORK_PER_SLICE = 20_000;
 class Sorter {
   readonly order: Int32Array;
   readonly #keys: Uint32Array;
-  readonly #chars: Uint16Array;
+  readonly #chars: StringTable['chars'];
   readonly #starts: Int32Array;
   /** The ranges still to sort: low, high, depth, and whether their keys are loaded. */
   readonly #pending: number[];
@@ -43,21 +42,21 @@ class Sorter {
   #load(low: number, high: number, depth: number): void {
     const chars = this.#chars;
     for (let index = low; index < high; index++) {
-      const string = at(this.order, index);
-      const from = at(this.#starts, string) + depth;
-      const left = at(this.#starts, string + 1) - from;
-      this.#keys[index] = (left > 0 ? at(chars, from) << 16 : 0) | (left > 1 ? at(chars, from + 1) : 0);
+      const string = this.order[index]!;
+      const from = this.#starts[string]! + depth;
+      const left = this.#starts[string + 1]! - from;
+      this.#keys[index] = (left > 0 ? chars[from]! << 16 : 0) | (left > 1 ? chars[from + 1]! : 0);
     }
     this.#pending.push(low, high, depth, 1);
   }
 
   #partition(low: number, high: number, depth: number): void {
     const keys = this.#keys;
-    const pivot = at(keys, low + Math.floor(Math.random() * (high - low)));
+    const pivot = keys[low + Math.floor(Math.random() * (high - low))]!;
     let less = low;
     let more = high;
     for (let index = low; index < more;) {
-      const key = at(keys, index);
+      const key = keys[index]!;
       if (key < pivot) this.#swap(less++, index++);
       else if (key > pivot) this.#swap(index, --more);
       else index++;
@@ -70,10 +69,10 @@ class Sorter {
   #swap(a: number, b: number): void {
     const { order } = this;
     const keys = this.#keys;
-    const string = at(order, a);
-    const key = at(keys, a);
-    order[a] = at(order, b);
-    keys[a] = at(keys, b);
+    const string = order[a]!;
+    const key = keys[a]!;
+    order[a] = order[b]!;
+    keys[a] = keys[b]!;
     order[b] = string;
     keys[b] = key;
   }

@@ -1,8 +1,9 @@
-import { at, IntList } from './arrays.js';
+import { IntList } from './arrays.js';
 
 /** Gives each distinct string a number, from 0 up, and keeps the strings outside the JavaScript heap. */
 export class StringTable {
-  chars = new Uint16Array(32);
+  /** A byte each, until a string needs two. IDs and addresses seldom do. */
+  chars: Uint8Array | Uint16Array = new Uint8Array(32);
   /** String `n` is `chars` from `starts[n]` up to `starts[n + 1]`. */
   readonly starts = new IntList();
   /** Pairs of a hash and a number plus one, by open addressing. */
@@ -20,22 +21,23 @@ export class StringTable {
 
   /** The string's number, or -1. */
   find(text: string): number {
-    return at(this.#slots, this.#slotOf(text, this.#hash(text)) + 1) - 1;
+    return this.#slots[this.#slotOf(text, this.#hash(text)) + 1]! - 1;
   }
 
   add(text: string): number {
     const hash = this.#hash(text);
     const slot = this.#slotOf(text, hash);
-    const known = at(this.#slots, slot + 1);
+    const known = this.#slots[slot + 1]!;
     if (known > 0) return known - 1;
 
-    const start = at(this.starts.items, this.size);
-    if (start + text.length > this.chars.length) {
-      const grown = new Uint16Array(2 * (start + text.length));
-      grown.set(this.chars);
-      this.chars = grown;
+    const start = this.starts.items[this.size]!;
+    if (start + text.length > this.chars.length)
+      this.#resize(2 * (start + text.length), this.chars instanceof Uint16Array);
+    for (let index = 0; index < text.length; index++) {
+      const unit = text.charCodeAt(index);
+      if (unit > 0xff && this.chars instanceof Uint8Array) this.#resize(this.chars.length, true);
+      this.chars[start + index] = unit;
     }
-    for (let index = 0; index < text.length; index++) this.chars[start + index] = text.charCodeAt(index);
     this.starts.push(start + text.length);
     this.#slots[slot] = hash;
     this.#slots[slot + 1] = this.size;
@@ -45,17 +47,24 @@ export class StringTable {
 
   get(number: number): string {
     const { items } = this.starts;
-    return Buffer.from(
-      this.chars.buffer,
-      2 * at(items, number),
-      2 * (at(items, number + 1) - at(items, number)),
-    ).toString('utf16le');
+    const { buffer, BYTES_PER_ELEMENT: width } = this.chars;
+    return Buffer.from(buffer).toString(
+      width === 1 ? 'latin1' : 'utf16le',
+      width * items[number]!,
+      width * items[number + 1]!,
+    );
   }
 
   /** Gives up the room to grow. */
   trim(): void {
-    this.chars = this.chars.slice(0, at(this.starts.items, this.size));
+    this.chars = this.chars.slice(0, this.starts.items[this.size]);
     this.starts.trim();
+  }
+
+  #resize(length: number, isWide: boolean): void {
+    const resized = isWide ? new Uint16Array(length) : new Uint8Array(length);
+    resized.set(this.chars);
+    this.chars = resized;
   }
 
   #hash(text: string): number {
@@ -71,14 +80,14 @@ export class StringTable {
     const slots = this.#slots;
     const mask = slots.length - 2;
     for (let slot = hash & mask; ; slot = (slot + 2) & mask) {
-      const known = at(slots, slot + 1);
-      if (known === 0 || (at(slots, slot) === hash && this.#equals(known - 1, text))) return slot;
+      const known = slots[slot + 1]!;
+      if (known === 0 || (slots[slot]! === hash && this.#equals(known - 1, text))) return slot;
     }
   }
 
   #equals(number: number, text: string): boolean {
-    const start = at(this.starts.items, number);
-    if (at(this.starts.items, number + 1) - start !== text.length) return false;
+    const start = this.starts.items[number]!;
+    if (this.starts.items[number + 1]! - start !== text.length) return false;
     for (let index = 0; index < text.length; index++)
       if (this.chars[start + index] !== text.charCodeAt(index)) return false;
     return true;
@@ -90,10 +99,10 @@ export class StringTable {
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;
-      let slot = at(old, from) & mask;
+      let slot = old[from]! & mask;
       while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
-      slots[slot] = at(old, from);
-      slots[slot + 1] = at(old, from + 1);
+      slots[slot] = old[from]!;
+      slots[slot + 1] = old[from + 1]!;
     }
   }
 }

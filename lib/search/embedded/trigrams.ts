@@ -1,5 +1,5 @@
 import type { Pacer } from '../../runtime/pacer.js';
-import { accumulate, at } from './arrays.js';
+import { accumulate } from './arrays.js';
 import type { Dictionary } from './dictionary.js';
 
 const MAX_BUCKET_BITS = 18;
@@ -24,13 +24,13 @@ export class Trigrams {
   static async of(dictionary: Dictionary, pacer: Pacer): Promise<Trigrams> {
     const trigrams = new Trigrams(dictionary);
     const starts = trigrams.#starts;
-    await trigrams.#each(pacer, (bucket) => (starts[bucket + 1] = at(starts, bucket + 1) + 1));
+    await trigrams.#each(pacer, (bucket) => (starts[bucket + 1] = starts[bucket + 1]! + 1));
     accumulate(starts);
-    const terms = (trigrams.#terms = new Int32Array(at(starts, starts.length - 1)));
+    const terms = (trigrams.#terms = new Int32Array(starts[starts.length - 1]!));
     const next = starts.slice();
     await trigrams.#each(pacer, (bucket, term) => {
-      terms[at(next, bucket)] = term;
-      next[bucket] = at(next, bucket) + 1;
+      terms[next[bucket]!] = term;
+      next[bucket] = next[bucket]! + 1;
     });
     return trigrams;
   }
@@ -42,8 +42,7 @@ export class Trigrams {
     for (let index = 0; index + 3 <= text.length; index++) {
       const bucket =
         hashOf(text.charCodeAt(index), text.charCodeAt(index + 1), text.charCodeAt(index + 2)) >>> this.#shift;
-      if (at(starts, bucket + 1) - at(starts, bucket) < to - from)
-        [from, to] = [at(starts, bucket), at(starts, bucket + 1)];
+      if (starts[bucket + 1]! - starts[bucket]! < to - from) [from, to] = [starts[bucket]!, starts[bucket + 1]!];
     }
     const found: number[] = [];
     for (const term of this.#terms.subarray(from, to)) {
@@ -56,8 +55,8 @@ export class Trigrams {
     const { chars, starts, size } = this.#dictionary;
     return pacer.inSlices(size, (from, to) => {
       for (let term = from; term < to; term++) {
-        for (let index = at(starts, term); index + 3 <= at(starts, term + 1); index++) {
-          visit(hashOf(at(chars, index), at(chars, index + 1), at(chars, index + 2)) >>> this.#shift, term);
+        for (let index = starts[term]!; index + 3 <= starts[term + 1]!; index++) {
+          visit(hashOf(chars[index]!, chars[index + 1]!, chars[index + 2]!) >>> this.#shift, term);
         }
       }
     });

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { parsePhone } from '../../../lib/matrix/phone.js';
 import { canonicalThreepid } from '../../../lib/matrix/threepid.js';
 import { SEEDED } from '../../support/harness.js';
 
@@ -30,6 +31,18 @@ describe('3PIDs', () => {
       expect(canonicalThreepid({ medium, address }, country)?.address).to.equal(canonical);
     });
   }
+
+  it('takes its short cut for international numbers only where the parser agrees', () => {
+    const written = fc.stringMatching(/^\+[1-9]\d{0,2}[ (.-]{0,2}\d{0,4}[ ).-]{0,2}\d{1,11}$/);
+    fc.assert(
+      fc.property(written, fc.constantFrom(undefined, 'US', 'BR'), (address, country) => {
+        expect(canonicalThreepid({ medium: 'msisdn', address }, country)?.address).to.equal(
+          parsePhone(address, country)?.number.slice(1),
+        );
+      }),
+      { ...SEEDED, numRuns: 10_000 },
+    );
+  });
 
   it('leaves a canonical address as it is', () => {
     const address = fc.oneof(

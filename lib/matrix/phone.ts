@@ -1,0 +1,48 @@
+import { isSupportedCountry, Metadata, parsePhoneNumberFromString, type PhoneNumber } from 'libphonenumber-js/min';
+
+const MSISDN = /^[1-9]\d*$/;
+const PLAINLY_INTERNATIONAL = /^\+[1-9][\d ().-]{5,24}\d$/;
+const MAX_DIGITS = 15;
+const MIN_DIGITS = 7;
+
+/** The library has these, though its types leave them out. A test holds them to what its parser does. */
+interface NumberingPlans {
+  hasCallingCode(code: string): boolean;
+  selectNumberingPlan(code: string): void;
+  nationalPrefixForParsing(): string | undefined;
+}
+
+export const isCountry = (code: string): boolean => isSupportedCountry(code);
+
+/** Reads a phone number as people write it. */
+export function parsePhone(written: string, defaultCountry?: string): PhoneNumber | undefined {
+  const text = written
+    .normalize('NFKC')
+    .replace(/\p{Cf}/gu, '')
+    .replace(/^tel:/i, '')
+    .replace(/^\(\+/, '+(');
+  if (defaultCountry !== undefined && isSupportedCountry(defaultCountry)) {
+    return parsePhoneNumberFromString(text, { defaultCountry, extract: false });
+  }
+  // With no country to say how one dials abroad, 00 is what most of the world uses.
+  return parsePhoneNumberFromString(text.replace(/^00/, '+'), { extract: false });
+}
+
+/** Whether these digits are a country code and a number with no trunk prefix, which the parser would leave as they are. */
+function needsNoParsing(digits: string): boolean {
+  if (digits.length < MIN_DIGITS || digits.length > MAX_DIGITS) return false;
+  const plans = new Metadata() as unknown as NumberingPlans;
+  const code = [1, 2, 3].map((length) => digits.slice(0, length)).find((start) => plans.hasCallingCode(start));
+  if (code === undefined) return false;
+  plans.selectNumberingPlan(code);
+  const trunkPrefix = plans.nationalPrefixForParsing();
+  return !trunkPrefix || !new RegExp(`^(?:${trunkPrefix})`).test(digits.slice(code.length));
+}
+
+/** The number as Matrix writes it. Digits alone that do not start with 0 are taken to be that already. */
+export function toMsisdn(written: string, defaultCountry?: string): string | undefined {
+  if (MSISDN.test(written)) return written;
+  // Parsing would take longer than all the rest of indexing a person.
+  const digits = PLAINLY_INTERNATIONAL.test(written) ? written.replace(/\D/g, '') : '';
+  return needsNoParsing(digits) ? digits : parsePhone(written, defaultCountry)?.number.slice(1);
+}
