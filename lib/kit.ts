@@ -87,7 +87,7 @@ export function createKit(options: KitOptions): Kit {
 }
 
 /** The kit, with the parts that only our own command uses. */
-export function assemble(options: KitOptions): { kit: Kit; explain: Explain } {
+export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mirror: Mirror } {
   const settings = withRegisteredParts(options);
   const { limits, logger = consoleLogger, warnings } = settings;
   const realm = { domain: settings.domain, defaultCountry: settings.defaultCountry };
@@ -108,7 +108,7 @@ export function assemble(options: KitOptions): { kit: Kit; explain: Explain } {
   );
   const analyzer = provide(scope, Symbol('Analyzer'), () => new Analyzer(realm));
   const byPrecedence = precedenceOf(stores);
-  const sources = settings.index.enabled ? sourcesOf(stores) : [];
+  const sources = settings.index.enabled ? sourcesOf(stores, homeserver) : [];
   const index = provide(scope, tokens.searchIndex, () => {
     const engine = typeof settings.index.engine === 'object' ? settings.index.engine : new EmbeddedIndex();
     engine.open(describer(analyzer(), byPrecedence));
@@ -167,5 +167,5 @@ export function assemble(options: KitOptions): { kit: Kit; explain: Explain } {
     fetch: fetchHandler(dispatch),
     ...lifecycle({ stores, others: [homeserver, index()], background: [mirror()], logger, warnings }),
   };
-  return { kit, explain };
+  return { kit, explain, mirror: mirror() };
 }

@@ -4,6 +4,7 @@ import { ConfigError, InvalidInputError, KitError } from '../../lib/contracts/er
 import { VERSION } from '../../lib/version.js';
 import { loadConfig } from '../config/load.js';
 import { commandLogger, LOG_LEVELS } from './logger.js';
+import { reindex, type ReindexFlags } from './reindex.js';
 import { search, type SearchFlags } from './search.js';
 import { serve } from './serve.js';
 
@@ -51,6 +52,16 @@ program
   .action(async (words: string[], flags: SearchFlags) => {
     const { config, logLevel } = program.opts<CommonFlags>();
     await search(await loadConfig(config), commandLogger(logLevel), words.join(' '), flags);
+  });
+
+program
+  .command('reindex')
+  .description("bring the engine's index in step with the stores and the homeserver; safe to kill and run again")
+  .option('--full', 'fill a new index, and swap it in when it is complete')
+  .option('--json', 'print JSON')
+  .action(async (flags: ReindexFlags) => {
+    const { config, logLevel } = program.opts<CommonFlags>();
+    await reindex(await loadConfig(config), commandLogger(logLevel), flags);
   });
 
 function exitStatusFor(error: unknown): number {

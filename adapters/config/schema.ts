@@ -5,9 +5,11 @@ import { featureFields, realmFields, serverFields } from '../../lib/options.js';
 import { isMapping, list, section } from '../../lib/settings/section.js';
 import { isAbsent, optional, pathOf, refine, setting, type Problem, type Setting } from '../../lib/settings/setting.js';
 import { oneOf, word } from '../../lib/settings/values.js';
-import { indexFields } from '../../lib/search/settings.js';
+import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
+import { EngineIndex } from '../opensearch/engine-index.js';
+import { checkEngine, engineFields } from '../opensearch/settings.js';
 import { createHomeserver } from '../synapse/homeserver.js';
-import { synapseFields } from '../synapse/settings.js';
+import { checkSynapse, synapseFields } from '../synapse/settings.js';
 import { baseUrl } from '../wire/http-settings.js';
 import { KINDS, listedStore, sectionStore, type Adapters, type Kind, type StoreModule } from './stores.js';
 
@@ -33,6 +35,22 @@ interface Parts {
 const each = <K extends string, A>(keys: readonly K[], make: (key: K) => A): Record<K, A> =>
   Object.fromEntries(keys.map((key) => [key, make(key)])) as Record<K, A>;
 
+/** An engine's keys may stay in the file while it is not used, so that the way back is one line. */
+function indexSection(directory: string): Setting<IndexOptions> {
+  const fields = section({
+    ...indexFields,
+    ...engineFields(directory),
+    engine: optional(oneOf('embedded', 'opensearch', 'elasticsearch')),
+  });
+  return refine(fields, ({ enabled, refresh, maxUsers, engine, ...settings }, reject): IndexOptions => {
+    if (enabled && engine === undefined && settings.url.length > 0)
+      reject('engine', 'is missing, though there is a url. Set it to opensearch or elasticsearch.');
+    if (!enabled || engine === undefined || engine === 'embedded') return { enabled, refresh, maxUsers };
+    checkEngine(settings, reject);
+    return { enabled, refresh, maxUsers, engine: new EngineIndex(settings) };
+  });
+}
+
 /** The whole config file. */
 export function configSetting({ adapters, directory, warn }: Parts): Setting<Config> {
   const ignored = setting<unknown>((input, context) => {
@@ -56,20 +74,22 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
         homeserver: section({ client: list(section({ name: word, value: baseUrl })), ...ignoring('federation') }),
       }),
     }),
-    index: section({ ...indexFields, engine: optional(oneOf('embedded')) }),
+    index: indexSection(directory),
     storage: section(ignoring('backend', 'provider')),
     stores: list(listedStore(adapters, directory)),
   });
 
-  return refine(file, (config): Config => {
+  return refine(file, (config, reject): Config => {
     const { matrix, server, auth, limits } = config;
     const hosts = Object.fromEntries(config.dns.overwrite.homeserver.client.map(({ name, value }) => [name, value]));
-    const hasHomeserver = config.homeserver.url !== undefined || Object.keys(hosts).length > 0;
+    const homeserver = { ...config.homeserver, hosts };
+    const hasHomeserver = homeserver.url !== undefined || Object.keys(hosts).length > 0 || homeserver.indexUsers;
+    if (hasHomeserver) checkSynapse(homeserver, reject, 'homeserver.');
     return {
       options: {
         domain: matrix.domain,
         defaultCountry: matrix.defaultCountry,
-        homeserver: hasHomeserver ? createHomeserver({ ...config.homeserver, hosts }) : undefined,
+        homeserver: hasHomeserver ? createHomeserver(homeserver) : undefined,
         server: { hostname: server.hostname, port: server.port, internal: server.internal },
         auth,
         directory: config.directory,

@@ -6,6 +6,7 @@ import type { HttpCall } from '../wire/http-client.js';
 import { ifValid, object, rows } from '../wire/lenient.js';
 import { UserRow } from '../wire/messages.js';
 import { unreachable } from '../wire/reachability.js';
+import { accountSource } from './accounts.js';
 import { SynapseApi } from './api.js';
 import type { SynapseSettings } from './settings.js';
 
@@ -46,6 +47,8 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
 
   return {
     timeout: settings.timeout,
+    accounts:
+      settings.indexUsers && settings.adminToken !== undefined ? accountSource(api, settings.adminToken) : undefined,
 
     async whoami(caller, context) {
       if (!isWellFormed(caller)) return MALFORMED_TOKEN;

@@ -8,7 +8,7 @@ import { dictionary, section } from '../../lib/settings/section.js';
 import { decodeOptions, refine } from '../../lib/settings/setting.js';
 import { baseUrl } from '../wire/http-settings.js';
 import { createHomeserver } from './homeserver.js';
-import { synapseFields, type SynapseOptions } from './settings.js';
+import { checkSynapse, synapseFields, type SynapseOptions } from './settings.js';
 
 export type { SynapseOptions };
 
@@ -24,9 +24,7 @@ export type { SynapseOptions };
 export function synapse(options: SynapseOptions): Homeserver {
   const fields = section({ ...synapseFields(process.cwd()), hosts: dictionary(baseUrl) });
   const homeserver = refine(fields, (settings, reject) => {
-    if (settings.url === undefined && Object.keys(settings.hosts).length === 0) {
-      reject('url', "is missing. Set it to Synapse's own address, such as http://localhost:8008.");
-    }
+    checkSynapse(settings, reject);
     return createHomeserver(settings);
   });
   return decodeOptions('synapse', homeserver, options);

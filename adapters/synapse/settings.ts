@@ -1,5 +1,6 @@
-import { duration, type Duration } from '../../lib/settings/values.js';
-import { optional, withDefault, type Setting } from '../../lib/settings/setting.js';
+import { optionalToken } from '../../lib/http/internal-guard.js';
+import { duration, flag, type Duration } from '../../lib/settings/values.js';
+import { optional, withDefault, type Reject, type Setting } from '../../lib/settings/setting.js';
 import { baseUrl, httpFields, type HttpOptions, type HttpSettings } from '../wire/http-settings.js';
 
 /** The options of {@link synapse}, and the keys of the `homeserver` section. */
@@ -10,12 +11,18 @@ export interface SynapseOptions extends HttpOptions {
   readonly hosts?: Readonly<Record<string, string>>;
   /** How long a good access token is remembered; 10 s by default, and 0 for not at all. */
   readonly tokenCache?: Duration;
+  /** Mirrors Synapse's accounts into the search index, which makes every one of them findable. */
+  readonly indexUsers?: boolean;
+  /** A server admin's access token, for `indexUsers`. */
+  readonly adminToken?: string;
 }
 
 export interface SynapseSettings extends HttpSettings {
   readonly url: string | undefined;
   readonly hosts: Readonly<Record<string, string>>;
   readonly tokenCache: number;
+  readonly indexUsers: boolean;
+  readonly adminToken: string | undefined;
 }
 
 type SharedSettings = Omit<SynapseSettings, 'hosts'>;
@@ -25,5 +32,20 @@ export function synapseFields(directory: string): { [K in keyof SharedSettings]:
     ...httpFields(directory),
     url: optional(baseUrl),
     tokenCache: withDefault(duration({ zero: true }), 10_000),
+    indexUsers: withDefault(flag, false),
+    adminToken: optionalToken,
   };
+}
+
+/** `prefix` leads from where `reject` stands to these keys. */
+export function checkSynapse(
+  { url, hosts, indexUsers, adminToken }: SynapseSettings,
+  reject: Reject,
+  prefix = '',
+): void {
+  if (url === undefined && Object.keys(hosts).length === 0) {
+    reject(`${prefix}url`, "is missing. Set it to Synapse's own address, such as http://localhost:8008.");
+  }
+  if (indexUsers && adminToken === undefined)
+    reject(`${prefix}adminToken`, "is missing. indexUsers needs a server admin's access token.");
 }

@@ -12,6 +12,20 @@ export interface Caller {
   readonly host?: string;
 }
 
+/** A local account. Its `id` is a Matrix ID, and is kept as it is. */
+export interface HomeserverAccount extends StoreUser {
+  /** Deactivated, locked, or a guest or support account: nobody finds it, whatever a store says. */
+  readonly inactive?: boolean;
+}
+
+/** Lists a homeserver's accounts for the search index. */
+export interface AccountSource {
+  /** Throws rather than end early. */
+  list(context: CallContext): AsyncIterable<HomeserverAccount>;
+  /** About how many there are, for a progress bar. */
+  count?(context: CallContext): Promise<number | undefined>;
+}
+
 /** The homeserver, as the kit needs it. A refusal is a value; an outage is thrown. */
 export interface Homeserver {
   /** Whose token this is. */
@@ -25,6 +39,8 @@ export interface Homeserver {
     caller: Caller,
     context: CallContext,
   ): Promise<{ readonly users: readonly StoreUser[]; readonly limited: boolean } | { readonly refusal: Refusal }>;
+  /** With this, every local account is indexed, and so can be found by everybody. */
+  readonly accounts?: AccountSource;
   /** Milliseconds that a call may take, in place of the kit's `limits.storeTimeout`. */
   readonly timeout?: number;
   /** What is wrong with its set-up, and the mend. */

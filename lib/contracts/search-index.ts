@@ -80,6 +80,15 @@ export interface SearchIndex {
   /** The records of those who have one. */
   get(userIds: readonly string[], context: CallContext): Promise<readonly IndexRecord[]>;
   search(query: IndexQuery, context: CallContext): Promise<IndexPage>;
+  /**
+   * For an index that outlives the process. If `full` is set, or an earlier rebuild was cut short, it has `fill` write to
+   * a new index, which then takes this one's place. Otherwise it does nothing, and resolves to false.
+   */
+  rebuild?(
+    fill: (target: Pick<SearchIndex, 'replace'>) => Promise<void>,
+    full: boolean,
+    context: CallContext,
+  ): Promise<boolean>;
   /** Called by `kit.close()`. */
   close?(): Promise<void>;
 }

@@ -131,7 +131,9 @@ class OneSearch {
   async #askMirrored(indexed: IndexedSource): Promise<readonly Candidate[] | undefined> {
     const { mirror } = indexed;
     const mirrored = this.#parts.stores.filter(({ name }) => mirror.sources.has(name));
-    const listed = await mirror.listed(this.#deadline.half.timeout);
+    const { coverage } = mirror;
+    await coverage.update(this.#deadline.half.timeout);
+    const { listed } = coverage;
     const pending = mirrored.filter(({ name, target }) => target.directory && !listed.has(name));
     const awaited = [...mirror.sources.keys()].filter(
       (name) => !listed.has(name) && !pending.some((link) => link.name === name),
@@ -139,13 +141,14 @@ class OneSearch {
 
     const fromIndex = async (): Promise<readonly Candidate[] | undefined> => {
       // These cannot be asked live, and a small one is listed within moments of the start.
-      if (awaited.length > 0)
+      if (awaited.length > 0 && !coverage.outage)
         await this.#deadline.waitBriefly(Promise.all(awaited.map((name) => mirror.settled(name))));
+      this.#outage ??= coverage.outage;
       const missing = awaited.find((name) => !listed.has(name));
       if (missing !== undefined)
         this.#outage ??= new UnavailableError(missing, 'it has not been listed yet, and cannot be searched live');
       const holdsAnybody = listed.size > 0;
-      const best = await this.#askIndex(indexed);
+      const best = coverage.isWorthAsking ? await this.#askIndex(indexed) : undefined;
       if (best && holdsAnybody) this.#answers++;
       if (!best)
         await this.#askStores(

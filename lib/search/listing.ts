@@ -13,6 +13,7 @@ export interface ListingPlan {
   /** `undefined` for a row that cannot be used. */
   toEntry(row: StoreUser): IndexEntry | undefined;
   readonly maxUsers: number;
+  readonly onProgress?: (listed: number) => void;
   /** Makes the error for a listing that must not be believed. */
   fail(reason: string): Error;
 }
@@ -55,6 +56,7 @@ export class CheckedListing implements Listing {
       if (this.#repeats + this.skipped > 10 * this.listed + REPEATS_ALLOWED) {
         throw plan.fail('the listing goes round in a loop, or holds little but bad rows');
       }
+      plan.onProgress?.(this.listed);
       if (pacer.due) await pacer.rest();
     }
     if (this.listed === 0 && this.skipped > 0)

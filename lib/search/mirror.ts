@@ -1,10 +1,13 @@
 import type { CallContext, Realm } from '../contracts/call.js';
 import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
+import type { HomeserverAccount } from '../contracts/homeserver.js';
 import type { Logger } from '../contracts/logger.js';
 import type { StoreUser } from '../contracts/people.js';
 import type { IndexEntry, SearchIndex } from '../contracts/search-index.js';
-import { orOutage, type Link, type LinkCall } from '../stores/link.js';
+import { orOutage, type Link } from '../stores/link.js';
 import { toPerson } from '../stores/person.js';
+import { HOMESERVER } from '../stores/store-links.js';
+import { Coverage } from './coverage.js';
 import { CheckedListing } from './listing.js';
 import { Schedule } from './schedule.js';
 import type { IndexSettings } from './settings.js';
@@ -39,6 +42,7 @@ export interface IndexService {
 export interface Source {
   readonly link: Link<unknown>;
   list(context: CallContext): AsyncIterable<StoreUser>;
+  count?(context: CallContext): Promise<number | undefined>;
 }
 
 interface Parts {
@@ -51,15 +55,17 @@ interface Parts {
   readonly logger: Logger;
 }
 
-// How often a kit looks whether another has finished a listing that it still lacks.
-const POLL_MS = 1000;
+export interface Progress {
+  readonly store: string;
+  readonly listed: number;
+  readonly total: number | undefined;
+}
 
-/** The writing side of the index, and what is known about how complete it is. */
+/** The writing side of the index. */
 export class Mirror {
+  readonly coverage: Coverage;
   readonly #parts: Parts;
   readonly #schedules: ReadonlyMap<string, Schedule<ListingReport | undefined>>;
-  readonly #listed = new Set<string>();
-  #polled: { readonly at: number; readonly done: Promise<unknown> } | undefined;
   #clock = 0;
 
   constructor(parts: Parts) {
@@ -70,6 +76,7 @@ export class Mirror {
         new Schedule((asked) => this.#refresh(source, asked), parts.settings.refresh),
       ]),
     );
+    this.coverage = new Coverage(parts.index, this.#schedules);
   }
 
   get service(): IndexService {
@@ -82,7 +89,7 @@ export class Mirror {
         });
       },
       upsert: (storeName, user) => this.#put(storeName, user),
-      remove: (storeName, id) => this.#put(storeName, { id }, 'removed'),
+      remove: (storeName, id) => this.#put(storeName, { id }, true),
     };
   }
 
@@ -99,14 +106,27 @@ export class Mirror {
     for (const schedule of this.#schedules.values()) schedule.stop();
   }
 
-  /** The sources that have been listed to the end, by this kit or by another. */
-  async listed(timeout: number | undefined): Promise<ReadonlySet<string>> {
-    if (this.#listed.size === this.#schedules.size) return this.#listed;
-    if (!this.#polled || performance.now() - this.#polled.at > POLL_MS) {
-      this.#polled = { at: performance.now(), done: orOutage(this.#poll({ timeout })) };
-    }
-    await this.#polled.done;
-    return this.#listed;
+  /** Lists every source in turn: into a new index if `full` is set or a rebuild is unfinished, else in place. */
+  async reindex(
+    full: boolean,
+    onProgress: (progress: Progress) => void,
+  ): Promise<{ rebuilt: boolean; reports: ListingReport[] }> {
+    const { index, sources } = this.#parts;
+    const reports: ListingReport[] = [];
+    const fill = async (target: Pick<SearchIndex, 'replace'>): Promise<void> => {
+      for (const source of sources) {
+        const total = await source.link.call('listing', {}, async (context) => source.count?.(context));
+        reports.push(
+          await this.#list(source, target, (listed) => onProgress({ store: source.link.name, listed, total })),
+        );
+      }
+    };
+    const passOn = [index.name, ...this.#schedules.keys()];
+    const rebuilt = await index.call('write', { timeout: Infinity, passOn }, async (context) =>
+      index.target.rebuild?.(fill, full, context),
+    );
+    if (!rebuilt) await fill(index.target);
+    return { rebuilt: rebuilt ?? false, reports };
   }
 
   /** Resolves when the listing of a source that is in progress, if any, has ended. */
@@ -114,28 +134,23 @@ export class Mirror {
     await this.#schedules.get(source)?.settled;
   }
 
-  async #poll(call: LinkCall): Promise<ReadonlyMap<string, number>> {
-    const { index } = this.#parts;
-    const listings = await index.call('status', call, (context) => index.target.listings(context));
-    for (const source of listings.keys()) if (this.#schedules.has(source)) this.#listed.add(source);
-    return listings;
-  }
-
   /** Never the same twice, and never backwards, even if the system's clock is. */
   #now(): number {
     return (this.#clock = Math.max(this.#clock + 1, Date.now() * 1000));
   }
 
-  #toEntry(source: string, row: unknown, asOf: number, status?: IndexEntry['status']): IndexEntry | undefined {
+  #toEntry(source: string, row: unknown, asOf: number, removed = false): IndexEntry | undefined {
     const { realm, keepThreepids } = this.#parts;
-    const person = toPerson(row, source, realm);
+    const person = toPerson(row, source, realm, source === HOMESERVER);
     if (!person) return undefined;
     const { userId, displayName, avatarUrl, threepids, roles, keywords } = person;
+    if (removed) return { userId, source, asOf, status: 'removed' };
+    if (source === HOMESERVER && (row as HomeserverAccount).inactive)
+      return { userId, source, asOf, status: 'inactive' };
     return {
       userId,
       source,
       asOf,
-      status,
       displayName,
       avatarUrl,
       threepids: keepThreepids ? threepids : undefined,
@@ -144,30 +159,48 @@ export class Mirror {
     };
   }
 
-  async #put(source: string, user: StoreUser, status?: IndexEntry['status']): Promise<void> {
+  async #put(source: string, user: StoreUser, removed = false): Promise<void> {
     const { index } = this.#parts;
     if (!this.#schedules.has(source)) {
       throw new InvalidInputError(
         `"${source}" is not an indexed store. Those are: ${[...this.#schedules.keys()].join(', ') || 'none'}.`,
       );
     }
-    const entry = this.#toEntry(source, user, this.#now(), status);
+    const entry = this.#toEntry(source, user, this.#now(), removed);
     if (!entry) throw new InvalidInputError('The id must be a user name or a Matrix ID.');
     // It may have to wait for a large listing to be indexed.
     await index.call('write', { timeout: Infinity }, (context) => index.target.put(entry, context));
+    this.coverage.wrote();
   }
 
   async #refresh(source: Source, asked: boolean): Promise<ListingReport | undefined> {
     const { index, settings, logger } = this.#parts;
+    const store = source.link.name;
+    const previous = (await this.coverage.poll()).get(store);
+    // Another kit on the same index has just done it.
+    if (!asked && previous !== undefined && this.#now() - previous < settings.refresh * 1000 * 0.9) return undefined;
+
+    const started = performance.now();
+    const report = await this.#list(source, index.target);
+    const { listed, changed, removed } = report;
+    const took = Math.round(performance.now() - started);
+    logger[previous === undefined || changed + removed > 0 ? 'info' : 'debug'](
+      report,
+      `${store}: indexed ${listed} people in ${took} ms: ${changed} new or changed, ${removed} removed`,
+    );
+    return report;
+  }
+
+  async #list(
+    source: Source,
+    target: Pick<SearchIndex, 'replace'>,
+    onProgress?: (listed: number) => void,
+  ): Promise<ListingReport> {
+    const { index, settings } = this.#parts;
     const { link } = source;
     const store = link.name;
     const asOf = this.#now();
-    const previous = (await this.#poll({})).get(store);
-    // Another kit on the same index has just done it.
-    if (!asked && previous !== undefined && asOf - previous < settings.refresh * 1000 * 0.9) return undefined;
-
-    const started = performance.now();
-    const report = await index.call('write', { timeout: Infinity, passOn: store }, async (context) => {
+    const report = await index.call('write', { timeout: Infinity, passOn: [store] }, async (context) => {
       const plan = {
         source: store,
         asOf,
@@ -175,19 +208,14 @@ export class Mirror {
         toEntry: (row: StoreUser) => this.#toEntry(store, row, asOf),
         maxUsers: settings.maxUsers,
         fail: (reason: string) => link.failure('listing', new Error(reason)),
+        onProgress,
       };
       const listing = new CheckedListing(plan, context);
-      const changes = await index.target.replace(listing, context);
+      const changes = await target.replace(listing, context);
       return { store, listed: listing.listed, skipped: listing.skipped, ...changes };
     });
     link.recovered('listing');
-    const isNews = !this.#listed.has(store) || report.changed + report.removed > 0;
-    this.#listed.add(store);
-    const took = Math.round(performance.now() - started);
-    logger[isNews ? 'info' : 'debug'](
-      report,
-      `${store}: indexed ${report.listed} people in ${took} ms: ${report.changed} new or changed, ${report.removed} removed`,
-    );
+    this.coverage.wrote(store);
     return report;
   }
 }

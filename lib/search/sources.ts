@@ -1,3 +1,4 @@
+import type { Homeserver } from '../contracts/homeserver.js';
 import type { Person } from '../contracts/people.js';
 import type { IndexDocument, IndexRecord } from '../contracts/search-index.js';
 import type { Store } from '../contracts/store.js';
@@ -13,11 +14,17 @@ export function precedenceOf(stores: readonly Link<Store>[]): (a: Person, b: Per
   return (a, b) => (places.get(a.source) ?? stores.length) - (places.get(b.source) ?? stores.length);
 }
 
-export function sourcesOf(stores: readonly Link<Store>[]): Source[] {
-  return stores.flatMap((link) => {
+export function sourcesOf(stores: readonly Link<Store>[], homeserver: Link<Homeserver> | undefined): Source[] {
+  const sources = stores.flatMap((link): Source | [] => {
     const { users } = link.target;
     return users ? { link, list: (context) => users.list(context) } : [];
   });
+  const accounts = homeserver?.target.accounts;
+  if (!accounts) return sources;
+  return [
+    ...sources,
+    { link: homeserver, list: (context) => accounts.list(context), count: accounts.count?.bind(accounts) },
+  ];
 }
 
 /** What an index is opened with. */

@@ -17,8 +17,8 @@ export interface LinkCall extends CallOptions {
   readonly timeout?: number;
   /** The password or token that the call carries, to be kept out of errors. */
   readonly secret?: string;
-  /** The name of another link that the call reads from, whose failures are its own and have been logged. */
-  readonly passOn?: string;
+  /** The names of links that the call makes calls through, whose failures are their own. */
+  readonly passOn?: readonly string[];
 }
 
 // A part that keeps its own time gets to fail first, since it can say more about why.
@@ -54,7 +54,7 @@ export class Link<Target> {
       return result;
     } catch (error) {
       options.signal?.throwIfAborted();
-      if (error instanceof UnavailableError && error.store === options.passOn) throw error;
+      if (error instanceof UnavailableError && options.passOn?.includes(error.store)) throw error;
       throw this.failure(operation, error, options.secret);
     }
   }

@@ -20,9 +20,9 @@ export async function load(call, callers, ms) {
 }
 
 /** Runs the sides in turn, round after round, so that a noisy moment hits them alike. Gives each side's medians. */
-export async function compare(sides, { callers = 16, ms = 1500, rounds = 7 } = {}) {
+export async function compare(sides, { callers = 16, ms = 1500, warmUps = 1, rounds = 7 } = {}) {
   const runs = new Map(Object.keys(sides).map((name) => [name, []]));
-  for (let round = -1; round < rounds; round++) {
+  for (let round = -warmUps; round < rounds; round++) {
     for (const [name, call] of Object.entries(sides)) {
       const run = await load(call, callers, ms);
       if (round >= 0) runs.get(name).push(run);

@@ -77,12 +77,26 @@ export class Stage {
     return Object.assign(run, { url, register });
   }
 
-  kit(config, options) {
-    const text =
+  async engine(kind) {
+    const port = await freePort();
+    const url = `http://127.0.0.1:${port}`;
+    return Object.assign(
+      await this.start(resolve('spec/services/search-engine'), [kind, port, join(this.root, `${kind}-${port}`)], url),
+      { url },
+    );
+  }
+
+  config(config) {
+    return this.file(
+      'kit.yaml',
       typeof config === 'string'
         ? config
-        : JSON.stringify({ matrix: { domain: 'example.org' }, 'server.port': 0, ...config });
-    return this.keep(startServer(this.file('kit.yaml', text), options));
+        : JSON.stringify({ matrix: { domain: 'example.org' }, 'server.port': 0, ...config }),
+    );
+  }
+
+  kit(config, options) {
+    return this.keep(startServer(this.config(config), options));
   }
 
   /** A reverse proxy with the rules of the manual, in which only the ports are changed. */

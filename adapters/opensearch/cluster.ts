@@ -1,0 +1,131 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import * as E from 'fp-ts/lib/Either.js';
+import * as t from 'io-ts';
+import { UnavailableError } from '../../lib/contracts/errors.js';
+import { INDEX } from '../../lib/stores/store-links.js';
+import { HttpClient, type HttpAnswer, type HttpCall } from '../wire/http-client.js';
+import { decodeJson } from '../wire/json.js';
+import type { EngineSettings } from './settings.js';
+
+export interface Request {
+  readonly method: string;
+  readonly path: string;
+  /** Text is sent as lines of JSON. */
+  readonly body?: object | string;
+  readonly signal: AbortSignal;
+  /** Nobody is waiting for it, so a busy engine is given time. */
+  readonly patient?: boolean;
+}
+
+/** The engine understood the request, and turned it down. */
+export class EngineRefusal extends UnavailableError {
+  readonly status: number;
+  readonly type: string | undefined;
+
+  constructor(reason: string, status: number, type: string | undefined) {
+    super(INDEX, reason);
+    this.status = status;
+    this.type = type;
+  }
+}
+
+const Failure = t.type({ error: t.type({ type: t.string }) });
+
+const AVOID_MS = 10_000;
+const PATIENT_TIMEOUT_MS = 120_000;
+export const MAX_ATTEMPTS = 10;
+
+/** With jitter, so that several kits do not come back in step. */
+export const backOff = (attempt: number, signal: AbortSignal): Promise<void> =>
+  sleep(Math.min(10_000, 50 * 2 ** attempt) * (0.5 + Math.random()), undefined, { signal });
+
+function authorization({ username, password, apiKey }: EngineSettings): Record<string, string> {
+  if (apiKey !== undefined) return { authorization: `ApiKey ${apiKey}` };
+  return username === undefined
+    ? {}
+    : { authorization: `Basic ${Buffer.from(`${username}:${password ?? ''}`).toString('base64')}` };
+}
+
+/** The engine's nodes. Every request that we make is safe to send twice, so one that fails goes to the next node. */
+export class Cluster {
+  readonly #client: HttpClient;
+  readonly #nodes: { readonly url: string; avoidUntil: number }[];
+  readonly #patientTimeout: number;
+  #turn = 0;
+
+  constructor(settings: EngineSettings) {
+    this.#client = new HttpClient(INDEX, { ...settings, headers: { ...authorization(settings), ...settings.headers } });
+    this.#nodes = settings.url.map((url) => ({ url, avoidUntil: 0 }));
+    this.#patientTimeout = Math.max(settings.timeout, PATIENT_TIMEOUT_MS);
+  }
+
+  async ask<A>(request: Request, reply: t.Decoder<unknown, A>): Promise<A> {
+    for (let attempt = 1; ; attempt++) {
+      const { call, answer } = await this.#send(request);
+      const { status, body } = answer;
+      if (status < 300) {
+        const decoded = decodeJson(reply, body);
+        if (E.isRight(decoded)) return decoded.right;
+        throw this.#client.failure(
+          call,
+          `answered ${status} with ${decoded.left}. Is index.url the address of the engine?`,
+        );
+      }
+      if (status === 429 && request.patient && attempt < MAX_ATTEMPTS) {
+        await backOff(attempt, request.signal);
+        continue;
+      }
+      // Only the type: the engine's reason may quote a name or a term.
+      const failure = decodeJson(Failure, body);
+      const type = E.isRight(failure) ? failure.right.error.type : undefined;
+      const mend =
+        status === 401 || status === 403
+          ? '. Check index.username and index.password, or index.apiKey, and their rights.'
+          : '';
+      throw new EngineRefusal(
+        this.#client.failure(call, `answered ${status}${type ? ` (${type})` : ''}${mend}`).reason,
+        status,
+        type,
+      );
+    }
+  }
+
+  close(): void {
+    this.#client.close();
+  }
+
+  async #send({ method, path, body, signal, patient }: Request): Promise<{ call: HttpCall; answer: HttpAnswer }> {
+    const now = performance.now();
+    const first = this.#turn++ % this.#nodes.length;
+    const inTurn = [...this.#nodes.slice(first), ...this.#nodes.slice(0, first)].sort(
+      (a, b) => Number(a.avoidUntil > now) - Number(b.avoidUntil > now),
+    );
+    const content =
+      typeof body === 'string'
+        ? { body, headers: { 'content-type': 'application/x-ndjson' } }
+        : { body: body && JSON.stringify(body) };
+
+    let outage: unknown;
+    for (const node of inTurn) {
+      const call = {
+        method,
+        url: node.url + path,
+        ...content,
+        signal,
+        repeatable: true,
+        timeout: patient ? this.#patientTimeout : undefined,
+      };
+      try {
+        const answer = await this.#client.send(call);
+        if (answer.status < 502 || node === inTurn.at(-1)) return { call, answer };
+      } catch (error) {
+        // A client that hangs up says nothing about the node. A deadline that passes does.
+        if (!(error instanceof UnavailableError)) throw error;
+        outage = error;
+      }
+      node.avoidUntil = performance.now() + AVOID_MS;
+      signal.throwIfAborted();
+    }
+    throw outage;
+  }
+}

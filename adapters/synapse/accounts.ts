@@ -1,0 +1,89 @@
+import * as t from 'io-ts';
+import type { CallContext } from '../../lib/contracts/call.js';
+import type { AccountSource, HomeserverAccount } from '../../lib/contracts/homeserver.js';
+import { HOMESERVER } from '../../lib/stores/store-links.js';
+import { ifValid, mapped, maybe, object, rows, text, truth } from '../wire/lenient.js';
+import { checkListing } from '../wire/outcomes.js';
+import type { SynapseApi } from './api.js';
+
+const PAGE_SIZE = 1000;
+
+// Older versions give 0 and 1 for these flags.
+const Account = mapped(
+  object({
+    name: t.string,
+    displayname: ifValid(t.string),
+    avatar_url: ifValid(t.string),
+    user_type: maybe(t.string),
+    is_guest: maybe(truth),
+    deactivated: maybe(truth),
+    locked: maybe(truth),
+  }),
+  (row): HomeserverAccount & { isGuest: boolean } => ({
+    id: row.name,
+    displayName: row.displayname,
+    avatarUrl: row.avatar_url,
+    inactive: [row.is_guest, row.deactivated, row.locked, row.user_type === 'support'].includes(true),
+    isGuest: row.is_guest ?? false,
+  }),
+);
+
+const Page = object({ users: rows(Account), total: maybe(t.number), next_token: maybe(text) });
+
+/** Synapse's local accounts, through its admin API. */
+export function accountSource(api: SynapseApi, adminToken: string): AccountSource {
+  /**
+   * Paging is by offset. Synapse never deletes an account, so with the closed ones included nobody can slip between two
+   * pages; at worst somebody comes twice.
+   */
+  async function page(
+    query: Record<string, string>,
+    { signal }: CallContext,
+  ): Promise<t.TypeOf<typeof Page> | undefined> {
+    const search = new URLSearchParams({
+      guests: 'false',
+      deactivated: 'true',
+      locked: 'true',
+      limit: String(PAGE_SIZE),
+      ...query,
+    });
+    const call = {
+      method: 'GET',
+      url: `${api.addressFor()}/_synapse/admin/v2/users?${search.toString()}`,
+      headers: { authorization: `Bearer ${adminToken}` },
+      signal,
+    };
+    const answer = await api.ask(call, Page);
+    if ('value' in answer) return answer.value;
+    const { status, body } = answer.refusal;
+    // Under Matrix Authentication Service there are no guests, and asking for them is an error.
+    if (status === 400 && query.guests) return undefined;
+    throw api.failure(
+      call,
+      `answered ${status} ${body.errcode}. homeserver.adminToken must be a server admin's access token.`,
+    );
+  }
+
+  async function* pages(query: Record<string, string>, context: CallContext): AsyncGenerator<t.TypeOf<typeof Account>> {
+    let [good, skipped] = [0, 0];
+    for (let from: string | undefined = '0'; from !== undefined;) {
+      const found = await page({ ...query, from }, context);
+      good += found?.users.rows.length ?? 0;
+      skipped += found?.users.skipped ?? 0;
+      yield* found?.users.rows ?? [];
+      from = found?.next_token;
+    }
+    checkListing(HOMESERVER, good, skipped, context);
+  }
+
+  return {
+    async *list(context) {
+      yield* pages({}, context);
+      for await (const account of pages({ guests: 'true', order_by: 'is_guest', dir: 'b' }, context)) {
+        if (!account.isGuest) break;
+        yield account;
+      }
+    },
+    count: async (context) => (await page({ limit: '1' }, context))?.total,
+  };
+}

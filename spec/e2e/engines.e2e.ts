@@ -1,0 +1,324 @@
+import { request as httpRequest } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { expect } from 'chai';
+import { openSearchIndex } from '../../adapters/opensearch/index.js';
+import { createKit } from '../../lib/index.js';
+import { assemble } from '../../lib/kit.js';
+import { indexLaws } from '../lib/search/index-laws.js';
+import { matchingCases } from '../lib/search/matching.js';
+import {
+  call,
+  fixedStore,
+  freePort,
+  ids,
+  kitWith,
+  later,
+  listedStore,
+  listen,
+  local,
+  rejection,
+  until,
+} from '../support/harness.js';
+import { Stage } from './services.js';
+
+for (const kind of ['opensearch', 'elasticsearch']) {
+  describe(`the index on a real ${kind}`, () => {
+    let stage, url;
+    let count = 0;
+    const newName = () => `test${++count}x`;
+    const engine = (name = newName(), options) => openSearchIndex({ url, name, ...options });
+    const direct = async (method, path, body) =>
+      (await call(url + path, { method, body, headers: { 'content-type': 'application/json' } })).body;
+    const kim = (id, displayName = 'Kim Park') => ({ id, displayName });
+
+    function kitOn(index, people, options) {
+      const store = { ...listedStore('s', people), directory: fixedStore('', [kim('live')]).directory };
+      const kit = kitWith({ stores: [store], index: { engine: index }, ...options });
+      return Object.assign(kit, { find: async (term = 'kim') => ids(await kit.directory.search({ term })) });
+    }
+
+    /** The real engine behind a go-between. `meddle` may answer in its place, or change its answer. */
+    const behind = (meddle) =>
+      listen(async (request, response) => {
+        const sent = await buffer(request);
+        const forward = (body = sent) =>
+          new Promise((resolve) => {
+            const headers = { 'content-type': request.headers['content-type'] ?? 'application/json' };
+            httpRequest(url + request.url, { method: request.method, headers }, async (answer) =>
+              resolve([answer.statusCode, JSON.parse(await buffer(answer))]),
+            ).end(body);
+          });
+        const [status, body] = (await meddle(request, forward, sent.toString())) ?? (await forward());
+        response.writeHead(status).end(JSON.stringify(body));
+      });
+
+    before(async () => {
+      stage = new Stage();
+      ({ url } = await stage.engine(kind));
+    });
+    after(() => stage.close());
+
+    indexLaws(() => engine(newName(), { shards: 2 }), { numRuns: 10 });
+
+    matchingCases(async (people) => {
+      const kit = createKit({
+        domain: 'example.org',
+        defaultCountry: 'GB',
+        stores: [listedStore('s', people)],
+        index: { engine: engine() },
+      });
+      await kit.index.refresh();
+      return kit;
+    });
+
+    it('keeps one document for each user, with the settings that it was given', async () => {
+      const name = newName();
+      await kitOn(engine(name, { shards: 3, replicas: 0 }), [
+        { ...kim('Kim'), avatarUrl: 'mxc://example.org/a' },
+      ]).index.refresh();
+      const { hits } = (await direct('GET', `/${name}/_search`)).hits;
+      expect(hits.map(({ _id }) => _id)).to.deep.equal(local('kim'));
+      expect(hits[0]._source).to.include({
+        user_id: '@kim:example.org',
+        display_name: 'Kim Park',
+        avatar_url: 'mxc://example.org/a',
+      });
+      expect((await direct('GET', `/${name}/_settings`))[`${name}-1`].settings.index).to.include({
+        number_of_shards: '3',
+        number_of_replicas: '0',
+      });
+    });
+
+    it("takes the longest terms, within the engine's limit on clauses", async () => {
+      const words = Array.from({ length: 10 }, (_, at) => `Müllerschönhausenberger${'abcdefghij'[at]}`);
+      const kit = kitOn(engine(), [kim('long', words.join(' '))], { directory: { preferLocal: true } });
+      await kit.index.refresh();
+      for (const term of [
+        words.join(' '),
+        words.join('-'),
+        'llerschonhausenb',
+        'anna-lena '.repeat(5),
+        'щука '.repeat(10),
+      ]) {
+        expect(await kit.directory.search({ term }), term).to.deep.include({ limited: false });
+      }
+      expect(await kit.find('llerschonhausenb')).to.deep.equal(local('long'));
+    });
+
+    it('pages on until the limit is filled when most matches are hidden', async () => {
+      const kit = kitOn(
+        engine(),
+        Array.from({ length: 900 }, (_, at) => kim(`u${at}`)),
+        { directory: { canSee: (_, { userId }) => userId.startsWith('@u89'), timeout: '20s' } },
+      );
+      await kit.index.refresh();
+      expect(
+        (await kit.directory.search({ term: 'kim', limit: 11 }, { requester: '@a:example.org' })).results,
+      ).to.have.length(11);
+    });
+
+    describe('with several kits', () => {
+      it('lets them start together, and one that starts later answers at once without listing', async () => {
+        const name = newName();
+        const people = Array.from({ length: 700 }, (_, at) => kim(`u${at}`));
+        const reports = await Promise.all([1, 2, 3].map(() => kitOn(engine(name), people).index.refresh()));
+        expect(reports.flat().reduce((sum, { changed }) => sum + changed, 0)).to.equal(700);
+        const late = kitOn(engine(name), [() => Promise.reject(new Error('listed again'))]);
+        await late.start();
+        expect(await late.find('u699')).to.deep.equal(local('u699'));
+        await new Promise((resolve) => setTimeout(resolve, 300));
+        expect(late.log.text('warn')).to.equal('');
+      });
+
+      it("does not let one's slow listing undo another's newer writes", async () => {
+        const name = newName();
+        const fast = kitOn(engine(name), [kim('a', 'Kim New'), kim('joined')]);
+        await kitOn(engine(name), [kim('a'), kim('left')]).index.refresh();
+        let resume;
+        const slow = kitOn(engine(name), [
+          () => new Promise((resolve) => (resume = resolve)),
+          kim('a', 'Kim Old'),
+          kim('left'),
+        ]).index.refresh();
+        await until(() => resume);
+        await fast.index.refresh();
+        resume();
+        await slow;
+        expect([await fast.find(), await fast.find('old')]).to.deep.equal([local('a', 'joined'), []]);
+      });
+
+      it('loses no write when they race for one document', async () => {
+        const name = newName();
+        const stores = ['a', 'b', 'c', 'd'].map((store) => listedStore(store, []));
+        const kits = stores.map(() => kitWith({ stores, index: { engine: engine(name) } }));
+        await kits[0].index.refresh();
+        await Promise.all(
+          kits.map((kit, at) => kit.index.upsert(stores[at].name, { id: 'kim', keywords: [`word${at}`] })),
+        );
+        expect(ids(await kits[0].directory.search({ term: 'word0 word1 word2 word3' }))).to.deep.equal(local('kim'));
+      });
+
+      it('carries over what one writes while another rebuilds, and purges a store that is gone', async () => {
+        const name = newName();
+        const serving = kitWith({
+          stores: [listedStore('s', [kim('a')]), listedStore('gone', [kim('z')])],
+          index: { engine: engine(name) },
+        });
+        await serving.index.refresh();
+        const rows = [kim('a'), () => serving.index.upsert('s', kim('b'))];
+        const { kit, mirror } = assemble({
+          domain: 'example.org',
+          stores: [listedStore('s', rows)],
+          index: { engine: engine(name) },
+        });
+        later(kit.close);
+        expect(ids(await kit.directory.search({ term: 'kim' }))).to.deep.equal(local('a'));
+        expect((await mirror.reindex(true, () => {})).rebuilt).to.equal(true);
+        expect(ids(await serving.directory.search({ term: 'kim' }))).to.deep.equal(local('a', 'b'));
+        expect(Object.keys(await direct('GET', `/${name}*`))).to.deep.equal([`${name}-2`]);
+      });
+    });
+
+    describe('of another format', () => {
+      async function filledWith(format) {
+        const name = newName();
+        await kitOn(engine(name), [kim('a')]).index.refresh();
+        const { _meta } = (await direct('GET', `/${name}`))[`${name}-1`].mappings;
+        await direct('PUT', `/${name}/_mapping`, { _meta: { ..._meta, format } });
+        return name;
+      }
+
+      it('rebuilds an older one from its own entries, even while the store is down', async () => {
+        const name = await filledWith(0);
+        const kit = kitOn(engine(name), [() => Promise.reject(new Error('down'))]);
+        expect(await kit.find()).to.deep.equal(local('live'));
+        await rejection(kit.index.refresh());
+        await until(async () => (await kit.find())[0] === '@a:example.org');
+        expect(Object.keys(await direct('GET', `/${name}*`))).to.deep.equal([`${name}-2`]);
+      });
+
+      it('leaves a newer one alone', async () => {
+        const kit = kitOn(engine(await filledWith(99)), [kim('b')]);
+        expect((await rejection(kit.index.refresh())).message).to.include('has format 99');
+        expect(await kit.find()).to.deep.equal(local('live'));
+      });
+    });
+
+    it('never writes to or deletes an index that it did not create', async () => {
+      const [taken, aliased, beside] = [newName(), newName(), newName()];
+      await direct('PUT', `/${taken}`, {});
+      await direct('PUT', '/theirs', { aliases: { [aliased]: {} } });
+      await direct('PUT', `/${beside}-1`, {});
+      for (const name of [taken, aliased]) {
+        const { kit, mirror } = assemble({
+          domain: 'example.org',
+          stores: [listedStore('s', [kim('a')])],
+          index: { engine: engine(name) },
+          logger: kitWith({}).log,
+        });
+        later(kit.close);
+        for (const attempt of [
+          kit.index.refresh,
+          () => kit.index.upsert('s', kim('a')),
+          () => mirror.reindex(true, () => {}),
+        ]) {
+          expect((await rejection(attempt())).message).to.include('which the kit did not create');
+        }
+      }
+      const { kit, mirror } = assemble({
+        domain: 'example.org',
+        stores: [listedStore('s', [kim('a')])],
+        index: { engine: engine(beside) },
+      });
+      later(kit.close);
+      for (const full of [false, true]) await mirror.reindex(full, () => {});
+      expect(
+        (await rejection(kitOn(engine(beside), [], { domain: 'other.example' }).index.refresh())).message,
+      ).to.include('for this domain');
+      await direct('POST', '/_refresh');
+      for (const index of [taken, 'theirs', `${beside}-1`])
+        expect((await direct('GET', `/${index}/_count`)).count).to.equal(0);
+    });
+
+    describe('under faults', () => {
+      for (const [fault, answer] of Object.entries({
+        'answers 500': () => [500, {}],
+        'answers 429': () => [429, {}],
+        hangs: () => new Promise(() => {}),
+        'times out': async (forward) => [200, { ...(await forward())[1], timed_out: true }],
+        'loses a shard': async (forward) => [200, { ...(await forward())[1], _shards: { failed: 1 } }],
+      })) {
+        it(`asks the stores live, and says that rows may be missing, when a search ${fault}`, async () => {
+          let broken = true;
+          const go = await behind((request, forward) =>
+            broken && request.url.includes('_search') && kit.ready ? answer(forward) : undefined,
+          );
+          const kit = kitOn(engine(newName(), { url: go }), [kim('a')]);
+          kit.ready = await kit.index.refresh();
+          const found = await kit.directory.search({ term: 'kim' });
+          expect([ids(found), found.limited]).to.deep.equal([local('live'), true]);
+          broken = false;
+          expect(await kit.find()).to.deep.equal(local('a'));
+        });
+      }
+
+      it('does so too when the engine is down from the start', async () => {
+        const found = await kitOn(
+          engine(newName(), { url: `http://127.0.0.1:${await freePort()}` }),
+          [],
+        ).directory.search({ term: 'kim' });
+        expect([ids(found), found.limited]).to.deep.equal([local('live'), true]);
+      });
+
+      it('writes again what a busy engine turned down, as a whole or item by item', async () => {
+        let bulks = 0;
+        const go = await behind(async (request, forward, sent) => {
+          if (!request.url.includes('_bulk') || ++bulks > 2) return undefined;
+          if (bulks === 1) return [429, {}];
+          const [, { items }] = await forward(`${sent.split('\n').slice(0, 2).join('\n')}\n`);
+          return [
+            200,
+            {
+              errors: true,
+              items: [...items, { create: { status: 429, error: { type: 'rejected_execution_exception' } } }],
+            },
+          ];
+        });
+        const kit = kitOn(engine(newName(), { url: go }), [kim('a'), kim('b')]);
+        expect((await kit.index.refresh())[0].changed).to.equal(2);
+        expect([await kit.find(), bulks]).to.deep.equal([local('a', 'b'), 3]);
+      });
+
+      it('fails a listing, and removes nobody, when an item cannot be written', async () => {
+        const name = newName();
+        await kitOn(engine(name), [kim('a')]).index.refresh();
+        const failed = {
+          errors: true,
+          items: [{ create: { status: 400, error: { type: 'mapper_parsing_exception' } } }],
+        };
+        const kit = kitOn(
+          engine(name, { url: await behind((request) => (request.url.includes('_bulk') ? [200, failed] : undefined)) }),
+          [kim('b')],
+        );
+        expect((await rejection(kit.index.refresh())).message).to.include('400 (mapper_parsing_exception)');
+        expect(await kit.find()).to.deep.equal(local('a'));
+      });
+
+      it('goes on to the next node, and sends its credentials to each', async () => {
+        for (const [options, header] of [
+          [{ username: 'kit', password: 'pä:ss' }, `Basic ${Buffer.from('kit:pä:ss').toString('base64')}`],
+          [{ apiKey: 'a2V5' }, 'ApiKey a2V5'],
+        ]) {
+          const guarded = await behind((request) => (request.headers.authorization === header ? undefined : [401, {}]));
+          const nodes = [`http://127.0.0.1:${await freePort()}`, await behind(() => [503, {}]), guarded];
+          const kit = kitOn(engine(newName(), { url: nodes, ...options }), [kim('a')]);
+          await kit.index.refresh();
+          expect([await kit.find(), kit.log.text('warn')]).to.deep.equal([local('a'), '']);
+          expect((await rejection(kitOn(engine(newName(), { url: guarded }), []).index.refresh())).message).to.include(
+            'Check index.username',
+          );
+        }
+      });
+    });
+  });
+}
