@@ -15,7 +15,7 @@ export {
 } from './contracts/errors.js';
 
 export type { CallContext, CallOptions, Realm } from './contracts/call.js';
-export type { AccountSource, Caller, Homeserver, HomeserverAccount } from './contracts/homeserver.js';
+export type { AccountSource, Caller, Homeserver, HomeserverAccount, ProfileRequest } from './contracts/homeserver.js';
 export type { Logger, LogMethod } from './contracts/logger.js';
 export type { Account, Mapping, MatrixUser, Person, Profile, StoreUser, Threepid } from './contracts/people.js';
 export type {

@@ -21,11 +21,14 @@ import { rateLimiter } from './http/rate-limiter.js';
 import { identityService, type IdentityService } from './identity/service.js';
 import { lifecycle } from './lifecycle.js';
 import { kitSettings, type KitOptions, type KitSettings } from './options.js';
+import { clientProfile } from './profile/client-profile.js';
+import { clientProfileRoutes, internalProfileRoutes } from './profile/routes.js';
 import { profileReader, profileService, type ProfileService } from './profile/service.js';
 import { consoleLogger } from './runtime/console-logger.js';
 import { Analyzer } from './search/analyzer.js';
 import { EmbeddedIndex } from './search/embedded/embedded-index.js';
 import { Mirror, type IndexService } from './search/mirror.js';
+import { indexRoutes } from './search/routes.js';
 import { describer, precedenceOf, sourcesOf } from './search/sources.js';
 import { decodeOptions } from './settings/setting.js';
 import { Link } from './stores/link.js';
@@ -145,9 +148,20 @@ export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mir
   const maxBody = limits.bodyBytes;
   const guard = internalGuard(settings.server.internal);
   const charge = rateLimiter(settings.directory.rateLimit);
+  const fromStores = clientProfile({
+    stores,
+    read: readProfile(),
+    indexed,
+    visibility: visibility(),
+    domain: realm.domain,
+    timeout: settings.directory.timeout,
+  });
   const dispatch = dispatcher(
     [
       ...probeRoutes(),
+      ...internalProfileRoutes(profile(), guard),
+      ...indexRoutes(mirror(), guard, realm.domain),
+      ...(homeserver ? clientProfileRoutes({ homeserver, fromStores, charge, maxBody }) : []),
       ...authRoutes({ auth: auth(), guard, logger, maxBody }),
       ...(homeserver ? directoryRoutes({ search: search(), homeserver, charge, maxBody }) : []),
     ],

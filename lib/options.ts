@@ -83,7 +83,9 @@ export const kitSettings = section({
   ...realmFields,
   ...featureFields,
   stores: list(scalar(STORE_SHAPE, (input) => (isStore(input) ? input : undefined))),
-  homeserver: optional(part<Homeserver>('a Homeserver, such as synapse({ url })', 'whoami', 'searchUsers')),
+  homeserver: optional(
+    part<Homeserver>('a Homeserver, such as synapse({ url })', 'whoami', 'searchUsers', 'profileRequest'),
+  ),
   logger: optional(part<Logger>('a logger with debug, info, warn and error', 'debug', 'info', 'warn', 'error')),
   container: optional(part<DependencyContainer>('a tsyringe container', 'resolve', 'register')),
   index: indexSettings,

@@ -17,7 +17,7 @@ import { Cluster } from './cluster.js';
 import { FORMAT } from './document.js';
 import { Documents } from './documents.js';
 import { Generations, type Generation } from './generations.js';
-import { levelOf, queryOf } from './query.js';
+import { levelOf, stageOf } from './query.js';
 import type { EngineSettings } from './settings.js';
 import { carryOver, writeListing } from './writer.js';
 
@@ -79,18 +79,25 @@ export class EngineIndex implements SearchIndex {
   }
 
   search(query: IndexQuery, context: CallContext): Promise<IndexPage> {
-    const body = { query: queryOf(query), sort: ['_score', 'order'] };
-    const page = async (size: number, after: unknown, { signal }: CallContext): Promise<IndexPage> => {
-      const found = await this.#live.search({ ...body, size, search_after: after }, signal);
-      const hits = found.map(({ _source, sort }) => ({
-        record: _source?.entries ?? [],
-        level: levelOf(query, Number(sort[0])),
-      }));
-      return found.length < size
-        ? { hits }
-        : { hits, next: (later) => page(Math.min(4 * size, MAX_PAGE_SIZE), found.at(-1)?.sort, later) };
+    // A stage is used up before the next begins, so whoever comes again has been given on a better level.
+    const given = new Set<string>();
+    const page = async (first: number, size: number, after: unknown, { signal }: CallContext): Promise<IndexPage> => {
+      const stage = stageOf(query, first);
+      const found = await this.#live.search(
+        { query: stage.query, sort: ['_score', 'order'], size, search_after: after },
+        signal,
+      );
+      const hits = found
+        .filter(({ _id }) => !given.has(_id))
+        .map(({ _source, sort }) => ({ record: _source?.entries ?? [], level: levelOf(query, Number(sort[0])) }));
+      for (const { _id } of found) given.add(_id);
+      if (found.length === size)
+        return { hits, next: (later) => page(first, Math.min(4 * size, MAX_PAGE_SIZE), found.at(-1)?.sort, later) };
+      return stage.end < query.levels.length
+        ? { hits, next: (later) => page(stage.end, size, undefined, later) }
+        : { hits };
     };
-    return page(Math.min(query.pageSize, MAX_PAGE_SIZE), undefined, context);
+    return page(0, Math.min(query.pageSize, MAX_PAGE_SIZE), undefined, context);
   }
 
   async rebuild(

@@ -24,14 +24,32 @@ function anyOf(condition: Condition): object {
 const clauseOf = (condition: Condition): object =>
   condition.op === 'all' ? { bool: { filter: condition.of.map(clauseOf) } } : anyOf(condition);
 
-/** Each level scores a constant, and a person gets the best of theirs: the number of levels, less its position. */
-export function queryOf({ levels, only, unless }: IndexQuery): object {
-  const queries = levels.map((level, at) => ({
-    constant_score: { filter: clauseOf(level), boost: levels.length - at },
-  }));
-  return {
+// The engine refuses a query of more than 1,024 clauses. It counts each token of a short `terms` query as one.
+const MAX_CLAUSES = 700;
+
+const clausesIn = (condition: Condition | undefined): number =>
+  !condition
+    ? 0
+    : isKeyTest(condition)
+      ? 1 + (condition.op === 'near' ? 15 : 0)
+      : condition.of.reduce((sum, each) => sum + clausesIn(each), 0);
+
+/**
+ * The query for the levels from `first` on, as many as fit in one, and the level after them. Each level scores a
+ * constant and a person gets the best of theirs, which `levelOf` reads.
+ */
+export function stageOf({ levels, only, unless }: IndexQuery, first: number): { query: object; end: number } {
+  const queries: object[] = [];
+  let clauses = clausesIn(only) + clausesIn(unless);
+  for (const level of levels.slice(first)) {
+    clauses += clausesIn(level);
+    if (clauses > MAX_CLAUSES && queries.length > 0) break;
+    queries.push({ constant_score: { filter: clauseOf(level), boost: levels.length - first - queries.length } });
+  }
+  const query = {
     bool: { must: { dis_max: { queries } }, filter: only && clauseOf(only), must_not: unless && clauseOf(unless) },
   };
+  return { query, end: first + queries.length };
 }
 
 export const levelOf = ({ levels }: IndexQuery, score: number): number => levels.length - Math.round(score);

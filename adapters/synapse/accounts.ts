@@ -1,7 +1,9 @@
 import * as t from 'io-ts';
 import type { CallContext } from '../../lib/contracts/call.js';
+import type { Refusal } from '../../lib/contracts/errors.js';
 import type { AccountSource, HomeserverAccount } from '../../lib/contracts/homeserver.js';
 import { HOMESERVER } from '../../lib/stores/store-links.js';
+import type { HttpCall } from '../wire/http-client.js';
 import { ifValid, mapped, maybe, object, rows, text, truth } from '../wire/lenient.js';
 import { checkListing } from '../wire/outcomes.js';
 import type { SynapseApi } from './api.js';
@@ -32,14 +34,24 @@ const Page = object({ users: rows(Account), total: maybe(t.number), next_token: 
 
 /** Synapse's local accounts, through its admin API. */
 export function accountSource(api: SynapseApi, adminToken: string): AccountSource {
+  const asAdmin = (path: string, { signal }: CallContext): HttpCall => ({
+    method: 'GET',
+    url: `${api.addressFor()}/_synapse/admin/v2/users${path}`,
+    headers: { authorization: `Bearer ${adminToken}` },
+    signal,
+    repeatable: true,
+  });
+  const refused = (call: HttpCall, { status, body }: Refusal): Error =>
+    api.failure(
+      call,
+      `answered ${status} ${body.errcode}. homeserver.adminToken must be a server admin's access token.`,
+    );
+
   /**
    * Paging is by offset. Synapse never deletes an account, so with the closed ones included nobody can slip between two
    * pages; at worst somebody comes twice.
    */
-  async function page(
-    query: Record<string, string>,
-    { signal }: CallContext,
-  ): Promise<t.TypeOf<typeof Page> | undefined> {
+  async function page(query: Record<string, string>, context: CallContext): Promise<t.TypeOf<typeof Page> | undefined> {
     const search = new URLSearchParams({
       guests: 'false',
       deactivated: 'true',
@@ -47,21 +59,13 @@ export function accountSource(api: SynapseApi, adminToken: string): AccountSourc
       limit: String(PAGE_SIZE),
       ...query,
     });
-    const call = {
-      method: 'GET',
-      url: `${api.addressFor()}/_synapse/admin/v2/users?${search.toString()}`,
-      headers: { authorization: `Bearer ${adminToken}` },
-      signal,
-    };
+    const call = asAdmin(`?${search.toString()}`, context);
     const answer = await api.ask(call, Page);
     if ('value' in answer) return answer.value;
-    const { status, body } = answer.refusal;
+
     // Under Matrix Authentication Service there are no guests, and asking for them is an error.
-    if (status === 400 && query.guests) return undefined;
-    throw api.failure(
-      call,
-      `answered ${status} ${body.errcode}. homeserver.adminToken must be a server admin's access token.`,
-    );
+    if (answer.refusal.status === 400 && query.guests) return undefined;
+    throw refused(call, answer.refusal);
   }
 
   async function* pages(query: Record<string, string>, context: CallContext): AsyncGenerator<t.TypeOf<typeof Account>> {
@@ -83,6 +87,13 @@ export function accountSource(api: SynapseApi, adminToken: string): AccountSourc
         if (!account.isGuest) break;
         yield account;
       }
+    },
+    async get(userId, context) {
+      const call = asAdmin(`/${encodeURIComponent(userId)}`, context);
+      const answer = api.read(call, await api.send(call), Account, (status) => status < 500);
+      if ('value' in answer) return answer.value;
+      if (answer.refusal.body.errcode === 'M_NOT_FOUND') return undefined;
+      throw refused(call, answer.refusal);
     },
     count: async (context) => (await page({ limit: '1' }, context))?.total,
   };

@@ -7,6 +7,7 @@ import { HttpClient, publicUrl, type HttpAnswer, type HttpCall } from '../wire/h
 import { decodeJson } from '../wire/json.js';
 import type { SynapseSettings } from './settings.js';
 
+const REFUSALS = [400, 401, 403, 429];
 const MatrixErrorBody = t.type({ errcode: t.string });
 
 /** Finds Synapse, calls it, and tells its refusals from its outages. */
@@ -41,16 +42,24 @@ export class SynapseApi {
     return this.#client.send(call);
   }
 
-  /** Only a Matrix error is a refusal: a proxy's own 401 page says nothing about a token. */
   async ask<A>(call: HttpCall, reply: t.Decoder<unknown, A>): Promise<{ value: A } | { refusal: Refusal }> {
-    const { status, headers, body } = await this.send({ repeatable: true, ...call });
+    return this.read(call, await this.send({ repeatable: true, ...call }), reply);
+  }
+
+  /** Only a Matrix error is a refusal: a proxy's own 401 page says nothing about a token. */
+  read<A>(
+    call: HttpCall,
+    { status, headers, body }: HttpAnswer,
+    reply: t.Decoder<unknown, A>,
+    refuses = (given: number) => REFUSALS.includes(given),
+  ): { value: A } | { refusal: Refusal } {
     if (status === 200) {
       const decoded = decodeJson(reply, body);
       if (E.isRight(decoded)) return { value: decoded.right };
       throw this.failure(call, `answered 200 with ${decoded.left}. Is homeserver.url the address of Synapse?`);
     }
     const error = decodeJson(MatrixErrorBody, body);
-    if (E.isRight(error) && [400, 401, 403, 429].includes(status)) return { refusal: { status, body: error.right } };
+    if (E.isRight(error) && refuses(status)) return { refusal: { status, body: error.right } };
     if (status === 508) throw this.failure(call, "came back to the kit. Set homeserver.url to Synapse's own port.");
     const target = headers.location === undefined ? '' : ` to ${publicUrl(headers.location, call.url)}`;
     throw this.failure(

@@ -24,7 +24,8 @@ const MALFORMED_TOKEN = {
 };
 
 /** Only such a token can stand in a header, so no other was ever issued. */
-const isWellFormed = ({ accessToken }: Caller): boolean => /^[!-~]+$/.test(accessToken);
+const isWellFormed = ({ accessToken }: Partial<Caller>): boolean =>
+  accessToken === undefined || /^[!-~]+$/.test(accessToken);
 
 export function createHomeserver(settings: SynapseSettings): Homeserver {
   const api = new SynapseApi(settings);
@@ -39,10 +40,22 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
   const keyOf = (caller: Caller): string =>
     `${api.addressFor(caller.host)} ${caller.accessToken} ${JSON.stringify(caller.asUser)}`;
 
-  function asCaller(caller: Caller, method: string, path: string, { signal }: CallContext): HttpCall {
-    const query = caller.asUser === undefined ? '' : `?${new URLSearchParams({ user_id: caller.asUser }).toString()}`;
-    const url = `${api.addressFor(caller.host)}/_matrix/client/v3/${path}${query}`;
-    return { method, url, headers: { authorization: `Bearer ${caller.accessToken}` }, signal };
+  function asCaller(
+    caller: Partial<Caller>,
+    method: string,
+    path: string,
+    { signal }: CallContext,
+    query = '',
+  ): HttpCall {
+    const { accessToken, asUser, host, forwardedFor } = caller;
+    const search = query || (asUser === undefined ? '' : new URLSearchParams({ user_id: asUser }).toString());
+    const url = `${api.addressFor(host)}/_matrix/client/v3/${path}${search && `?${search}`}`;
+    return {
+      method,
+      url,
+      headers: { authorization: accessToken && `Bearer ${accessToken}`, 'x-forwarded-for': forwardedFor },
+      signal,
+    };
   }
 
   return {
@@ -70,6 +83,21 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
       if ('value' in answer) return { users: answer.value.results.rows, limited: answer.value.limited ?? false };
       if (answer.refusal.status === 401) owners.delete(keyOf(caller));
       return answer;
+    },
+
+    async profileRequest({ method, userId, key, query, body }, caller, context) {
+      if (!isWellFormed(caller)) return { status: 401, body: JSON.stringify(MALFORMED_TOKEN.refusal.body) };
+      const path = ['profile', userId, key ?? []].flat().map(encodeURIComponent).join('/');
+      const call = { ...asCaller(caller, method, path, context, query), body, repeatable: method === 'GET' };
+      const answer = await api.send(call);
+      // Throws unless Synapse itself answered. Its 5xx, for a remote server that is down, is an answer too.
+      api.read(call, answer, t.UnknownRecord, (status) => status >= 400 && status !== 508);
+      const wait = answer.headers['retry-after'];
+      return {
+        status: answer.status,
+        body: answer.body.toString(),
+        headers: wait ? { 'retry-after': wait } : undefined,
+      };
     },
 
     check: ({ signal }) => unreachable(api.addresses, 'homeserver.url', signal),

@@ -62,12 +62,29 @@ export async function fakeHomeserver(
     return matrixError(401, 'M_UNKNOWN_TOKEN', 'Invalid access token passed.', { soft_logout: false });
   }
 
+  function profile(call: RecordedCall, userId: string): Answer {
+    if (call.method === 'GET') {
+      const account = accounts.get(userId);
+      if (!account) return matrixError(404, 'M_UNKNOWN', 'No row found (profiles)');
+      return [200, { displayname: account.displayName, avatar_url: account.avatarUrl }];
+    }
+    return signedIn(call, (caller) => {
+      if (caller.userId !== userId) return matrixError(403, 'M_FORBIDDEN', "Cannot set another user's profile");
+      const { displayname: displayName = caller.displayName, avatar_url: avatarUrl = caller.avatarUrl } = (call.body ??
+        {}) as Record<string, string | undefined>;
+      accounts.set(userId, { ...caller, displayName, avatarUrl });
+      return [200, {}];
+    });
+  }
+
   const server = await fakeServer((call) => {
     const route = `${call.method} ${call.path.replace(/^\/_matrix\/client\/(?:r0|v3|unstable)/, '')}`;
     if (route === 'POST /user_directory/search') return signedIn(call, search);
     if (route === 'GET /account/whoami') {
       return signedIn(call, ({ userId, isGuest = false }) => [200, { user_id: userId, is_guest: isGuest }]);
     }
+    const owner = /^\w+ \/profile\/([^/]+)/.exec(route)?.[1];
+    if (owner !== undefined) return profile(call, decodeURIComponent(owner));
     return matrixError(404, 'M_UNRECOGNIZED', 'Unrecognized request');
   });
 

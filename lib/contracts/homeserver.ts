@@ -10,6 +10,18 @@ export interface Caller {
   readonly asUser?: string;
   /** The request's `Host` header. It may choose among configured addresses, and is never one itself. */
   readonly host?: string;
+  /** The client's address, as in `X-Forwarded-For`, which the homeserver shows in the user's list of sessions. */
+  readonly forwardedFor?: string;
+}
+
+/** A client's request to `/profile/{userId}` or `/profile/{userId}/{key}`. */
+export interface ProfileRequest {
+  readonly method: string;
+  readonly userId: string;
+  readonly key?: string;
+  /** Without the `?`, and without the access token. */
+  readonly query: string;
+  readonly body?: Uint8Array;
 }
 
 /** A local account. Its `id` is a Matrix ID, and is kept as it is. */
@@ -22,6 +34,8 @@ export interface HomeserverAccount extends StoreUser {
 export interface AccountSource {
   /** Throws rather than end early. */
   list(context: CallContext): AsyncIterable<HomeserverAccount>;
+  /** One account as it is now, or `undefined` if there is none. */
+  get(userId: string, context: CallContext): Promise<HomeserverAccount | undefined>;
   /** About how many there are, for a progress bar. */
   count?(context: CallContext): Promise<number | undefined>;
 }
@@ -39,6 +53,12 @@ export interface Homeserver {
     caller: Caller,
     context: CallContext,
   ): Promise<{ readonly users: readonly StoreUser[]; readonly limited: boolean } | { readonly refusal: Refusal }>;
+  /** Passes a request on, and resolves to the homeserver's own JSON answer, whatever its status. */
+  profileRequest(
+    request: ProfileRequest,
+    caller: Partial<Caller>,
+    context: CallContext,
+  ): Promise<{ readonly status: number; readonly body: string; readonly headers?: Readonly<Record<string, string>> }>;
   /** With this, every local account is indexed, and so can be found by everybody. */
   readonly accounts?: AccountSource;
   /** Milliseconds that a call may take, in place of the kit's `limits.storeTimeout`. */

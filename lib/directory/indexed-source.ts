@@ -1,3 +1,4 @@
+import type { UnavailableError } from '../contracts/errors.js';
 import type { Person } from '../contracts/people.js';
 import type { IndexPage, IndexQuery, IndexRecord, SearchIndex } from '../contracts/search-index.js';
 import type { Condition } from '../contracts/search-terms.js';
@@ -5,7 +6,7 @@ import { LOCAL_TAG, roleTag, UNKNOWN_ROLES_TAG, type Query } from '../search/ana
 import { all, any, test } from '../search/conditions.js';
 import type { Mirror } from '../search/mirror.js';
 import { isInactive, rowsIn } from '../search/records.js';
-import type { Link, LinkCall } from '../stores/link.js';
+import { orOutage, type Link, type LinkCall } from '../stores/link.js';
 import type { Deadline } from './deadline.js';
 import type { DirectorySettings } from './settings.js';
 import type { Merge } from './merge.js';
@@ -65,6 +66,16 @@ export class IndexedSource {
       rows: records.flatMap((record) => rowsIn(this.#ours(record))),
       inactive: new Set(records.flatMap((record) => (isInactive(this.#ours(record)) ? (record[0]?.userId ?? []) : []))),
     };
+  }
+
+  /** Likewise for one person, when it is not yet known whether the index can be asked. An outage is a value. */
+  async aboutOne(
+    userId: string,
+    deadline: Deadline,
+  ): Promise<Awaited<ReturnType<IndexedSource['about']>> | UnavailableError | undefined> {
+    const { coverage } = this.mirror;
+    await coverage.update(deadline.half.timeout);
+    return coverage.isWorthAsking ? orOutage(this.about([userId], deadline.half)) : coverage.outage;
   }
 
   /** A shared index may still hold what a store said that has since been taken out of the config. */

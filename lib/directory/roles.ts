@@ -43,10 +43,7 @@ export function roleBook(
   }
 
   return async (userId, deadline) => {
-    const coverage = indexed?.mirror.coverage;
-    await coverage?.update(deadline.half.timeout);
-    const about =
-      indexed && coverage?.isWorthAsking ? await orOutage(indexed.about([userId], deadline.half)) : coverage?.outage;
+    const about = await indexed?.aboutOne(userId, deadline);
     const isDown = about instanceof UnavailableError;
     const rows = isDown ? [] : (about?.rows.filter(({ roles }) => roles) ?? []);
     const others = stores.filter(({ name, target }) => target.profile && !rows.some(({ source }) => source === name));

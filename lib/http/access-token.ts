@@ -10,12 +10,20 @@ export function tokenOf(request: HttpRequest): string | undefined {
   return query === null ? /^Bearer (\S+)$/.exec(header)?.[1] : undefined;
 }
 
-/** How the client presents itself, or the 401 for not doing so. */
-export function callerOf(request: HttpRequest): Caller {
-  const accessToken = tokenOf(request);
-  if (accessToken === undefined) {
-    throw new MatrixError(401, 'M_MISSING_TOKEN', 'Send one access token, as "Authorization: Bearer <token>".');
-  }
+/** How the client presents itself, with or without a token. */
+export function presentedCaller(request: HttpRequest): Partial<Caller> {
   const asUser = request.query === '' ? null : new URLSearchParams(request.query).get('user_id');
-  return { accessToken, asUser: asUser ?? undefined, host: request.header('host') };
+  return {
+    accessToken: tokenOf(request),
+    asUser: asUser ?? undefined,
+    host: request.header('host'),
+    forwardedFor: request.header('x-forwarded-for') ?? request.remoteAddress,
+  };
+}
+
+/** Likewise, or the 401 for having no token. */
+export function callerOf(request: HttpRequest): Caller {
+  const { accessToken, ...rest } = presentedCaller(request);
+  if (accessToken !== undefined) return { ...rest, accessToken };
+  throw new MatrixError(401, 'M_MISSING_TOKEN', 'Send one access token, as "Authorization: Bearer <token>".');
 }

@@ -24,7 +24,7 @@ export interface ProfileService {
   get(userId: string, options?: CallOptions): Promise<UserProfile | undefined>;
 }
 
-const ALL_FIELDS: readonly (keyof Profile)[] = ['displayName', 'avatarUrl', 'threepids', 'roles'];
+export const ALL_FIELDS: readonly (keyof Profile)[] = ['displayName', 'avatarUrl', 'threepids', 'roles'];
 
 /** Asks stores for just the fields that are needed, since each may cost a call to the backend. */
 export type ProfileReader = (

@@ -42,6 +42,7 @@ export interface IndexService {
 export interface Source {
   readonly link: Link<unknown>;
   list(context: CallContext): AsyncIterable<StoreUser>;
+  get?(userId: string, context: CallContext): Promise<StoreUser | undefined>;
   count?(context: CallContext): Promise<number | undefined>;
 }
 
@@ -129,6 +130,17 @@ export class Mirror {
     return { rebuilt: rebuilt ?? false, reports };
   }
 
+  /** Reads one of the homeserver's accounts again. Resolves to false if those are not indexed. */
+  async refreshAccount(userId: string): Promise<boolean> {
+    const source = this.#parts.sources.find(({ link }) => link.name === HOMESERVER);
+    if (!source) return false;
+    // Dated before it is read, so that of two reports the later reading stands.
+    const asOf = this.#now();
+    const account = await source.link.call('account', {}, async (context) => source.get?.(userId, context));
+    await this.#put(HOMESERVER, account ?? { id: userId }, !account, asOf);
+    return true;
+  }
+
   /** Resolves when the listing of a source that is in progress, if any, has ended. */
   async settled(source: string): Promise<void> {
     await this.#schedules.get(source)?.settled;
@@ -159,14 +171,14 @@ export class Mirror {
     };
   }
 
-  async #put(source: string, user: StoreUser, removed = false): Promise<void> {
+  async #put(source: string, user: StoreUser, removed = false, asOf = this.#now()): Promise<void> {
     const { index } = this.#parts;
     if (!this.#schedules.has(source)) {
       throw new InvalidInputError(
         `"${source}" is not an indexed store. Those are: ${[...this.#schedules.keys()].join(', ') || 'none'}.`,
       );
     }
-    const entry = this.#toEntry(source, user, this.#now(), removed);
+    const entry = this.#toEntry(source, user, asOf, removed);
     if (!entry) throw new InvalidInputError('The id must be a user name or a Matrix ID.');
     // It may have to wait for a large listing to be indexed.
     await index.call('write', { timeout: Infinity }, (context) => index.target.put(entry, context));

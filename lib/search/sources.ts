@@ -23,7 +23,12 @@ export function sourcesOf(stores: readonly Link<Store>[], homeserver: Link<Homes
   if (!accounts) return sources;
   return [
     ...sources,
-    { link: homeserver, list: (context) => accounts.list(context), count: accounts.count?.bind(accounts) },
+    {
+      link: homeserver,
+      list: (context) => accounts.list(context),
+      get: accounts.get.bind(accounts),
+      count: accounts.count?.bind(accounts),
+    },
   ];
 }
 

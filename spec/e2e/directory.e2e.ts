@@ -50,7 +50,7 @@ describe('directory search on a real Synapse', () => {
   });
 
   for (const kind of ['nginx', 'apache', 'caddy']) {
-    it(`routes search to the kit and the rest to Synapse with the manual's rules for ${kind}`, async () => {
+    it(`routes search and profiles to the kit and the rest to Synapse with the manual's rules for ${kind}`, async () => {
       const url = await stage.proxy(kind, { kit: kit.url, synapse: synapse.url });
       const client = await logIn(url, 'alice', 'alice-local');
       for (const version of ['r0', 'v3', 'unstable']) {
@@ -59,6 +59,11 @@ describe('directory search on a real Synapse', () => {
           local('kim.park'),
         );
       }
+      expect(await client.getProfileInfo('@kim.park:example.org')).to.deep.equal({ displayname: 'Kim Park' });
+      await client.setDisplayName(`Alice ${kind}`);
+      expect(await client.getProfileInfo('@alice:example.org', 'displayname')).to.deep.equal({
+        displayname: `Alice ${kind}`,
+      });
       const internal = await fetch(`${url}/_matrix-internal/identity/v1/check_credentials`, { method: 'POST' });
       expect(await internal.text()).not.to.include('server.internal.secret');
     });

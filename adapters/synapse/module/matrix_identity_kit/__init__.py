@@ -1,0 +1,23 @@
+"""The Synapse module of matrix-identity-kit. Every decision is the kit's; this only asks it and acts on the answer."""
+
+from synapse.module_api import ModuleApi
+
+from .changes import ChangeReporter
+from .client import KitClient
+from .config import Config, parse_config
+from .login import Login
+
+__all__ = ["Bridge"]
+
+
+class Bridge:
+    def __init__(self, config: Config, api: ModuleApi) -> None:
+        client = KitClient(config, api)
+        ChangeReporter(client, api).register()
+        # Under Matrix Authentication Service, Synapse refuses to start if a module has any password callback.
+        if config.login:
+            Login(config, client, api).register()
+
+    @staticmethod
+    def parse_config(config: object) -> Config:
+        return parse_config(config)
