@@ -33,12 +33,12 @@ const fault = (reason: string): UnavailableError => new UnavailableError(INDEX, 
 export class Documents {
   readonly #cluster: Cluster;
   readonly #path: string;
-  readonly #describe: (record: IndexRecord) => IndexDocument;
+  readonly describe: (record: IndexRecord) => IndexDocument;
 
   constructor(cluster: Cluster, name: string, describe: (record: IndexRecord) => IndexDocument) {
     this.#cluster = cluster;
     this.#path = `/${name}`;
-    this.#describe = describe;
+    this.describe = describe;
   }
 
   async search(body: object, signal: AbortSignal, patient = false): Promise<Hit[]> {
@@ -136,7 +136,7 @@ export class Documents {
       const lines =
         record.length === 0
           ? [{ delete: guarded }]
-          : [_source ? { index: guarded } : { create: { _id } }, sourceOf(_id, record, this.#describe(record))];
+          : [_source ? { index: guarded } : { create: { _id } }, sourceOf(_id, record, this.describe(record))];
       actions.set(_id, lines.map((line) => `${JSON.stringify(line)}\n`).join(''));
       if (pacer.due) await pacer.rest();
     }

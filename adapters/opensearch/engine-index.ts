@@ -17,11 +17,9 @@ import { Cluster } from './cluster.js';
 import { FORMAT } from './document.js';
 import { Documents } from './documents.js';
 import { Generations, type Generation } from './generations.js';
-import { levelOf, stageOf } from './query.js';
+import { retrieve } from './retrieval.js';
 import type { EngineSettings } from './settings.js';
 import { carryOver, writeListing } from './writer.js';
-
-const MAX_PAGE_SIZE = 1000;
 
 const vanished = (): UnavailableError =>
   new UnavailableError(INDEX, 'the index was swapped or deleted meanwhile, perhaps by another reindex');
@@ -79,25 +77,7 @@ export class EngineIndex implements SearchIndex {
   }
 
   search(query: IndexQuery, context: CallContext): Promise<IndexPage> {
-    // A stage is used up before the next begins, so whoever comes again has been given on a better level.
-    const given = new Set<string>();
-    const page = async (first: number, size: number, after: unknown, { signal }: CallContext): Promise<IndexPage> => {
-      const stage = stageOf(query, first);
-      const found = await this.#live.search(
-        { query: stage.query, sort: ['_score', 'order'], size, search_after: after },
-        signal,
-      );
-      const hits = found
-        .filter(({ _id }) => !given.has(_id))
-        .map(({ _source, sort }) => ({ record: _source?.entries ?? [], level: levelOf(query, Number(sort[0])) }));
-      for (const { _id } of found) given.add(_id);
-      if (found.length === size)
-        return { hits, next: (later) => page(first, Math.min(4 * size, MAX_PAGE_SIZE), found.at(-1)?.sort, later) };
-      return stage.end < query.levels.length
-        ? { hits, next: (later) => page(stage.end, size, undefined, later) }
-        : { hits };
-    };
-    return page(0, Math.min(query.pageSize, MAX_PAGE_SIZE), undefined, context);
+    return retrieve(this.#live, query, context);
   }
 
   async rebuild(
@@ -131,18 +111,26 @@ export class EngineIndex implements SearchIndex {
     listing: Listing,
     context: CallContext,
   ): Promise<ListingChanges> {
-    const changes = await writeListing(documents, listing, context.signal);
+    const isOvertaken = async (): Promise<boolean> =>
+      (await this.#reread(target, context)).meta.listings.some(
+        ([source, asOf]) => source === listing.source && asOf > listing.asOf,
+      );
+    const changes = await writeListing(documents, listing, isOvertaken, context.signal);
     await this.#mark(target, [[listing.source, listing.asOf]], context);
     return changes;
   }
 
-  #mark({ index }: Generation, listings: Iterable<readonly [string, number]>, context: CallContext): Promise<void> {
-    return this.#marking(async () => {
-      const { current, next } = await this.#generations.survey(context);
-      const target = [current, next].find((generation) => generation?.index === index);
-      if (!target) throw vanished();
-      await this.#generations.mark(target, listings, context.signal);
-    });
+  async #reread({ index }: Generation, context: CallContext): Promise<Generation> {
+    const { current, next } = await this.#generations.survey(context);
+    const found = [current, next].find((generation) => generation?.index === index);
+    if (!found) throw vanished();
+    return found;
+  }
+
+  #mark(target: Generation, listings: Iterable<readonly [string, number]>, context: CallContext): Promise<void> {
+    return this.#marking(async () =>
+      this.#generations.mark(await this.#reread(target, context), listings, context.signal),
+    );
   }
 
   /** Before any write: checks that the index is ours, and creates or migrates it if need be. */

@@ -100,6 +100,8 @@ export class Generations {
     const body = {
       settings: {
         number_of_shards: shards,
+        // Its clauses seldom repeat, and are quicker to run than to cache.
+        'queries.cache.enabled': false,
         ...(replicas === undefined ? { auto_expand_replicas: '0-1' } : { number_of_replicas: replicas }),
       },
       mappings: { ...MAPPING, _meta: meta },

@@ -34,22 +34,38 @@ const clausesIn = (condition: Condition | undefined): number =>
       ? 1 + (condition.op === 'near' ? 15 : 0)
       : condition.of.reduce((sum, each) => sum + clausesIn(each), 0);
 
+const within = ({ only, unless }: IndexQuery, must: object): object => ({
+  bool: { must, filter: only && clauseOf(only), must_not: unless && clauseOf(unless) },
+});
+
+const has = (condition: Condition, ...ops: Condition['op'][]): boolean =>
+  ops.includes(condition.op) || (!isKeyTest(condition) && condition.of.some((each) => has(each, ...ops)));
+
 /**
- * The query for the levels from `first` on, as many as fit in one, and the level after them. Each level scores a
+ * The engine's time goes with the number of clauses, and all the levels together have hundreds. A term of several words
+ * mostly has few matches, so this asks for all of them, unranked. `undefined` for a term of one word.
+ */
+export function everybodyOf(query: IndexQuery): object | undefined {
+  const { anyLevel, only, unless } = query;
+  const fits = clausesIn(anyLevel) + clausesIn(only) + clausesIn(unless) <= MAX_CLAUSES;
+  return fits && has(anyLevel, 'all') ? within(query, { constant_score: { filter: clauseOf(anyLevel) } }) : undefined;
+}
+
+/**
+ * The query for the levels from `first` on, and the level after them. The first stage ends before the dear levels,
+ * which a term with many matches seldom needs; a later one takes as many as fit. Each level scores a
  * constant and a person gets the best of theirs, which `levelOf` reads.
  */
-export function stageOf({ levels, only, unless }: IndexQuery, first: number): { query: object; end: number } {
+export function stageOf(query: IndexQuery, first: number): { query: object; end: number } {
+  const { levels, only, unless } = query;
   const queries: object[] = [];
   let clauses = clausesIn(only) + clausesIn(unless);
   for (const level of levels.slice(first)) {
     clauses += clausesIn(level);
-    if (clauses > MAX_CLAUSES && queries.length > 0) break;
+    if ((clauses > MAX_CLAUSES || (first === 0 && has(level, 'contains', 'near'))) && queries.length > 0) break;
     queries.push({ constant_score: { filter: clauseOf(level), boost: levels.length - first - queries.length } });
   }
-  const query = {
-    bool: { must: { dis_max: { queries } }, filter: only && clauseOf(only), must_not: unless && clauseOf(unless) },
-  };
-  return { query, end: first + queries.length };
+  return { query: within(query, { dis_max: { queries } }), end: first + queries.length };
 }
 
 export const levelOf = ({ levels }: IndexQuery, score: number): number => levels.length - Math.round(score);

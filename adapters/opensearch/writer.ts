@@ -6,6 +6,7 @@ import { BATCH_SIZE, type Change, type Documents } from './documents.js';
 export async function writeListing(
   documents: Documents,
   listing: Listing,
+  isOvertaken: () => Promise<boolean>,
   signal: AbortSignal,
 ): Promise<ListingChanges> {
   let [changed, removed] = [0, 0];
@@ -18,7 +19,11 @@ export async function writeListing(
   }
   changed += (await documents.update(changes, signal)).length;
 
-  for await (const hits of documents.scan({ term: { sources: listing.source } }, false, signal)) {
+  // A later listing has made its own removals. It leaves unchanged people undated, so ours could take those away.
+  const listedBefore = (await isOvertaken())
+    ? []
+    : documents.scan({ term: { sources: listing.source } }, false, signal);
+  for await (const hits of listedBefore) {
     const wereListed = new Set<string>();
     const unlist: Change = (record) => {
       if (record[0] && isListedIn(record, listing.source)) wereListed.add(record[0].userId);

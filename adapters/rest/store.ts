@@ -1,3 +1,4 @@
+import type { CallContext } from '../../lib/contracts/call.js';
 import type { AuthProvider, DirectoryProvider, Store } from '../../lib/contracts/store.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
 
@@ -11,6 +12,10 @@ import type { Origin } from '../wire/store-settings.js';
 import { endpoint, type Endpoint, type EndpointSpec } from './endpoint.js';
 import { listing, listSpec } from './listing.js';
 import { restSettings, type EndpointName, type RestSettings } from './settings.js';
+
+const whoAsks = ({ requester }: CallContext): Record<string, string | undefined> => ({
+  'x-matrix-requester': requester && encodeURIComponent(requester.toWellFormed()),
+});
 
 function createStore(settings: RestSettings): Store {
   const { name, urls, timeout } = settings;
@@ -37,8 +42,7 @@ function createStore(settings: RestSettings): Store {
   const search = open('directory', { reply: messages.SearchReply, example: '{"limited":false,"results":[]}' });
   const directory: DirectoryProvider | undefined = search && {
     async search({ by, term }, context) {
-      const requester = context.requester && encodeURIComponent(context.requester.toWellFormed());
-      const reply = await search(messages.searchRequest(by, term), context, { 'x-matrix-requester': requester });
+      const reply = await search(messages.searchRequest(by, term), context, whoAsks(context));
       return { users: keptRows(name, reply, context), limited: reply?.limited ?? false };
     },
   };
@@ -61,7 +65,7 @@ function createStore(settings: RestSettings): Store {
 
   function profileCall(key: EndpointName): ProfileCall | undefined {
     const call = open(key, { reply: messages.ProfileReply, example: '{"profile":{}}', negative: [404] });
-    return call && ((user, context) => call(messages.profileRequest(user), context));
+    return call && ((user, context) => call(messages.profileRequest(user), context, whoAsks(context)));
   }
   const profile = profileFrom({
     displayName: profileCall('profile.displayName'),

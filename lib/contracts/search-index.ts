@@ -47,6 +47,8 @@ export interface ListingChanges {
 export interface IndexQuery {
   /** From best to worst. A person stands on the first that holds. */
   readonly levels: readonly Condition[];
+  /** Holds for just those for whom some level does, and is much shorter than all of them together. */
+  readonly anyLevel: Condition;
   readonly only?: Condition;
   readonly unless?: Condition;
   /** People on the first page. Later pages may be larger. */

@@ -50,9 +50,10 @@ export class IndexedSource {
     do {
       const page: IndexPage = await this.#index.call('search', deadline.half, next);
       const candidates = page.hits.map(({ record, level }): Candidate => {
+        const candidate = merge.placed(record[0]?.userId ?? '', rowsIn(record), level % question.query.levels.length);
         const ours = this.#ours(record);
-        const candidate = merge.placed(record[0]?.userId ?? '', rowsIn(ours), level % question.query.levels.length);
-        return ours.length === record.length ? candidate : { ...candidate, overrated: true };
+        if (isInactive(ours)) return { ...candidate, rows: [], overrated: true };
+        return ours.length === record.length ? candidate : { ...candidate, rows: rowsIn(ours), overrated: true };
       });
       next = (await shortlist.offer(candidates)) ? undefined : page.next;
     } while (next && !deadline.nearlyPassed);
@@ -63,7 +64,7 @@ export class IndexedSource {
   async about(userIds: readonly string[], call: LinkCall): Promise<{ rows: Person[]; inactive: ReadonlySet<string> }> {
     const records = await this.#index.call('search', call, (context) => this.#index.target.get(userIds, context));
     return {
-      rows: records.flatMap((record) => rowsIn(this.#ours(record))),
+      rows: records.flatMap((record) => (isInactive(this.#ours(record)) ? [] : rowsIn(this.#ours(record)))),
       inactive: new Set(records.flatMap((record) => (isInactive(this.#ours(record)) ? (record[0]?.userId ?? []) : []))),
     };
   }
@@ -88,6 +89,7 @@ export class IndexedSource {
     const local = test('equals', ['tag'], LOCAL_TAG);
     return {
       levels: this.#preferLocal ? [...levels.map((level) => all(level, local)), ...levels] : levels,
+      anyLevel: query.anyLevel,
       // These only spare the paging. The viewer still judges every row.
       only:
         asker &&

@@ -40,7 +40,7 @@ export function clientProfile({ stores, read, indexed, visibility, domain, timeo
     const mirrored = known instanceof UnavailableError ? undefined : known;
     if (mirrored?.inactive.has(userId)) return undefined;
 
-    // A store's own answer is the fresher. Its row in the index stands in while it is down, or has no profiles.
+    // A store's own answer is the fresher. Without one its row in the index stands in: whoever is found can be invited.
     const rows = stores.flatMap(({ name: source }, at): Person | [] => {
       const listed = mirrored?.rows.find((row) => row.source === source);
       const answer = answers[at];

@@ -1,6 +1,6 @@
 import type { Realm } from '../contracts/call.js';
 import type { Person } from '../contracts/people.js';
-import type { Keys } from '../contracts/search-terms.js';
+import type { Condition, Keys } from '../contracts/search-terms.js';
 import { domainOf } from '../matrix/user-id.js';
 import { keysOf } from './keys.js';
 import { levelsOf, type Level } from './levels.js';
@@ -11,6 +11,8 @@ export interface Query {
   readonly term: Term;
   /** Empty when the term holds nothing to match. */
   readonly levels: readonly Level[];
+  /** Holds for just those for whom some level does. */
+  readonly anyLevel: Condition;
 }
 
 /** One person as the ranking sees them. */
@@ -40,7 +42,7 @@ export class Analyzer {
   query(raw: string, { maxWords = 10, threepids = true } = {}): Query {
     const read = readTerm(raw, maxWords, this.#realm.defaultCountry);
     const term = threepids ? read : { ...read, addresses: [], addressStart: undefined };
-    return { term, levels: levelsOf(term, this.#lexicon) };
+    return { term, ...levelsOf(term, this.#lexicon) };
   }
 
   analyse(userId: string, rows: readonly Person[]): Analysis {

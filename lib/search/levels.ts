@@ -44,7 +44,7 @@ function waysOf(word: Word, lexicon: Lexicon, forgiveTypos: boolean): Ways {
     any(
       test(op, ['spelling'], plain),
       test(op, WORDS, ...spellings),
-      test(op, ['sound'], ...heard.filter((sound) => op === 'equals' || sound.length >= SOUND_LENGTH)),
+      ...heard.map((sound) => test(sound.length < SOUND_LENGTH ? 'equals' : op, ['sound'], sound)),
     );
   const within = (text: string, words: readonly Field[], runs: readonly Field[]): Condition => {
     if (unspaced) return all(...windowsOf(text, true).map((window) => test('prefix', runs, window)));
@@ -74,7 +74,7 @@ function waysOf(word: Word, lexicon: Lexicon, forgiveTypos: boolean): Ways {
 }
 
 /** The ranking for a term, as conditions on keys: an index can run them, and so can a loop over live rows. */
-export function levelsOf(term: Term, lexicon: Lexicon): Level[] {
+export function levelsOf(term: Term, lexicon: Lexicon): { levels: Level[]; anyLevel: Condition } {
   const groups = term.groups.map((group) => {
     const joined = joinWords(group);
     return {
@@ -82,7 +82,7 @@ export function levelsOf(term: Term, lexicon: Lexicon): Level[] {
       joined: joined && waysOf(joined, lexicon, !term.isExact),
     };
   });
-  if (groups.length === 0) return [];
+  if (groups.length === 0) return { levels: [], anyLevel: any() };
 
   /** Every word matches in the way that `pick` chooses. `anne-marie` may match as two words or as one. */
   const everyWord = (pick: (ways: Ways) => Condition): Condition =>
@@ -97,17 +97,18 @@ export function levelsOf(term: Term, lexicon: Lexicon): Level[] {
   const localparts = (...texts: string[]): Condition =>
     test('prefix', ['id'], ...texts.filter((text) => !/[ :]/.test(text)).map((text) => `${text}:`));
   const addressStart = term.addressStart === undefined ? [] : [term.addressStart];
-  const levels: [MatchKind, Condition][] = [
+  const unfinished = any(test('prefix', ['id'], ...id), test('prefix', ['address'], ...addressStart));
+  const wholes: [MatchKind, Condition][] = [
     ['id', test('equals', ['id'], ...id.filter((text) => text.includes(':')))],
     ['address', test('equals', ['address'], ...term.addresses)],
     ['name', any(test('equals', ['name'], term.text), localparts(term.text))],
     ['name', any(test('equals', ['name', 'plainName', 'joined'], ...plainNames), localparts(...plainNames))],
+  ];
+  const levels: [MatchKind, Condition][] = [
+    ...wholes,
     ['words', every('wholeTyped')],
     ['words', every('whole')],
-    [
-      'beginning',
-      any(every('startTyped'), test('prefix', ['id'], ...id), test('prefix', ['address'], ...addressStart)),
-    ],
+    ['beginning', any(every('startTyped'), unfinished)],
     ['beginning', every('start')],
     ['spelling', every('speltWhole')],
     ['spelling', every('spelt')],
@@ -116,5 +117,12 @@ export function levelsOf(term: Term, lexicon: Lexicon): Level[] {
     ['typo', any(...oneTypo)],
     ['typo', term.isExact ? any() : every('anyhow')],
   ];
-  return levels.map(([kind, condition]) => ({ kind, condition })).filter(({ condition }) => !isNever(condition));
+  return {
+    levels: levels.map(([kind, condition]) => ({ kind, condition })).filter(({ condition }) => !isNever(condition)),
+    anyLevel: any(
+      ...wholes.map(([, condition]) => condition),
+      unfinished,
+      everyWord((ways) => any(ways.anyhow, ways.insideTyped)),
+    ),
+  };
 }

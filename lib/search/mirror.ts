@@ -67,6 +67,8 @@ export class Mirror {
   readonly coverage: Coverage;
   readonly #parts: Parts;
   readonly #schedules: ReadonlyMap<string, Schedule<ListingReport | undefined>>;
+  /** For each source, the `asOf` of the latest listing that this kit made itself. */
+  readonly #ownListings = new Map<string, number>();
   #clock = 0;
 
   constructor(parts: Parts) {
@@ -190,7 +192,8 @@ export class Mirror {
     const store = source.link.name;
     const previous = (await this.coverage.poll()).get(store);
     // Another kit on the same index has just done it.
-    if (!asked && previous !== undefined && this.#now() - previous < settings.refresh * 1000 * 0.9) return undefined;
+    const isAnothers = previous !== undefined && previous !== this.#ownListings.get(store);
+    if (!asked && isAnothers && this.#now() - previous < settings.refresh * 1000 * 0.9) return undefined;
 
     const started = performance.now();
     const report = await this.#list(source, index.target);
@@ -227,6 +230,7 @@ export class Mirror {
       return { store, listed: listing.listed, skipped: listing.skipped, ...changes };
     });
     link.recovered('listing');
+    this.#ownListings.set(store, asOf);
     this.coverage.wrote(store);
     return report;
   }

@@ -36,5 +36,5 @@ export function standingAt(
   return { kind: levels[level]?.kind, level: level + handicap, tier, userId };
 }
 
-export const byStanding = (a: Standing, b: Standing): number =>
+export const byStanding = (a: Omit<Standing, 'kind'>, b: Omit<Standing, 'kind'>): number =>
   a.level - b.level || a.tier - b.tier || (a.userId < b.userId ? -1 : a.userId > b.userId ? 1 : 0);

@@ -54,9 +54,11 @@ export const isListedIn = (record: IndexRecord, source: string): boolean => {
 
 export const isInactive = (record: IndexRecord): boolean => record.some(({ status }) => status === 'inactive');
 
-/** What the sources say now. */
+/**
+ * What the sources say now. A closed account is dropped when it is read, not here: were its keys left out, it would
+ * stay lost after the homeserver has stopped being a source.
+ */
 export function rowsIn(record: IndexRecord): Person[] {
-  if (isInactive(record)) return [];
   return record
     .filter(({ status }) => !status)
     .map(({ userId, source, displayName, avatarUrl, threepids, roles, keywords }) => ({

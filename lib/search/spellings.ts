@@ -10,7 +10,9 @@ function table(pairs: string): Rewrite {
 }
 
 /** How passports and mail addresses write letters that ASCII lacks. */
-const spellOut = table('ä ae, ö oe, ü ue, å aa, ø oe, ő oe, ű ue, đ dj, ð dh');
+const spellVowels = table('ä ae, ö oe, ü ue, ø oe, ő oe, ű ue');
+// These are spelt out or not whatever becomes of the vowels: Odegaard, Oedegard.
+const spellOthers = table('å aa, đ dj, ð dh, ə a');
 
 const greekVowels = table('ου ou, αυ av, ευ ev, γγ ng');
 const modernGreek: Rewrite = (word) => greekVowels(word.replace(/(?<=[αε])υ(?=[θκξπστφχψ]|$)/g, 'f'));
@@ -64,8 +66,9 @@ export interface Spellings {
 export function spellingsOf(word: string): Spellings {
   const alphabet = CUSTOMS.find(({ script }) => script.test(word));
   if (!alphabet) {
-    const spelt = spellOut(word);
-    return { spellings: spelt === word ? [] : [fold(spelt)], sounds: [] };
+    const spelt = new Set([spellVowels(spellOthers(word)), spellVowels(word), spellOthers(word)]);
+    spelt.delete(word);
+    return { spellings: [...spelt].map(fold), sounds: [] };
   }
   const prepared = alphabet.prepare(word);
   const romanised = [...new Set(alphabet.customs.map((custom) => latinLetters(custom(prepared))))].filter(Boolean);

@@ -2,6 +2,7 @@ import { request as httpRequest } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect } from 'chai';
 import { openSearchIndex } from '../../adapters/opensearch/index.js';
+import { synapse } from '../../adapters/synapse/index.js';
 import { createKit } from '../../lib/index.js';
 import { assemble } from '../../lib/kit.js';
 import { indexLaws } from '../lib/search/index-laws.js';
@@ -33,7 +34,7 @@ for (const kind of ['opensearch', 'elasticsearch']) {
 
     function kitOn(index, people, options) {
       const store = { ...listedStore('s', people), directory: fixedStore('', [kim('live')]).directory };
-      const kit = kitWith({ stores: [store], index: { engine: index }, ...options });
+      const kit = kitWith({ stores: [store], index: { engine: index }, directory: { timeout: '6s' }, ...options });
       return Object.assign(kit, { find: async (term = 'kim') => ids(await kit.directory.search({ term })) });
     }
 
@@ -91,7 +92,7 @@ for (const kind of ['opensearch', 'elasticsearch']) {
 
     it("takes the longest terms, within the engine's limit on clauses", async () => {
       const words = Array.from({ length: 10 }, (_, at) => `Müllerschönhausenberger${'abcdefghij'[at]}`);
-      const kit = kitOn(engine(), [kim('long', words.join(' '))], { directory: { preferLocal: true } });
+      const kit = kitOn(engine(), [kim('long', words.join(' '))], { directory: { preferLocal: true, timeout: '20s' } });
       await kit.index.refresh();
       for (const term of [
         words.join(' '),
@@ -132,8 +133,8 @@ for (const kind of ['opensearch', 'elasticsearch']) {
 
       it("does not let one's slow listing undo another's newer writes", async () => {
         const name = newName();
-        const fast = kitOn(engine(name), [kim('a', 'Kim New'), kim('joined')]);
-        await kitOn(engine(name), [kim('a'), kim('left')]).index.refresh();
+        const fast = kitOn(engine(name), [kim('a', 'Kim New'), kim('joined'), kim('same')]);
+        await kitOn(engine(name), [kim('a'), kim('left'), kim('same')]).index.refresh();
         let resume;
         const slow = kitOn(engine(name), [
           () => new Promise((resolve) => (resume = resolve)),
@@ -144,7 +145,16 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         await fast.index.refresh();
         resume();
         await slow;
-        expect([await fast.find(), await fast.find('old')]).to.deep.equal([local('a', 'joined'), []]);
+        expect([await fast.find(), await fast.find('old')]).to.deep.equal([local('a', 'joined', 'same'), []]);
+      });
+
+      it('finds a locked account again once the homeserver is no longer a source', async () => {
+        const name = newName();
+        const { users } = listedStore('', [{ id: '@a:example.org', inactive: true }]);
+        const homeserver = { ...synapse({ url }), accounts: { ...users, get: async () => undefined } };
+        const before = kitOn(engine(name), [kim('a')], { homeserver });
+        await before.index.refresh();
+        expect([await before.find(), await kitOn(engine(name), [kim('a')]).find()]).to.deep.equal([[], local('a')]);
       });
 
       it('loses no write when they race for one document', async () => {

@@ -49,6 +49,7 @@ describe('the profile routes', () => {
     const get = await serve();
     for (const path of [KIM, `${KIM}/displayname`, `/_matrix/client/r0/profile/${KIM}`])
       expect(await get(path)).to.deep.equal({ displayname: 'Kim Park' });
+    expect(backend.calls[0].headers['x-matrix-requester']).to.equal('%40leonard.okafor%3Aexample.org');
     for (const key of ['avatar_url', 'threepids', 'roles']) expect(await get(`${KIM}/${key}`)).to.equal(404);
   });
 

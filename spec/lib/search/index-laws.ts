@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { createKit } from '../../../lib/index.js';
 import { Analyzer } from '../../../lib/search/analyzer.js';
+import { holds } from '../../../lib/search/conditions.js';
 import { byStanding, standingOf } from '../../../lib/search/ranking.js';
 import { toPerson } from '../../../lib/stores/person.js';
 import { recordingLogger } from '../../../adapters/testing/index.js';
@@ -104,6 +105,10 @@ export function indexLaws(createEngine, { numRuns }) {
                   .map((analysis) => standingOf(query, analysis, directory))
                   .filter(({ kind }) => kind)
                   .sort(byStanding);
+                expect(
+                  analyses.filter(({ keys }) => holds(query.anyLevel, keys)),
+                  term,
+                ).to.have.length(scan.length);
                 for (const { kind } of scan.slice(0, limit)) kinds.add(kind);
                 const found = await kit.directory.search({ term, limit });
                 expect([ids(found), found.limited], term).to.deep.equal([

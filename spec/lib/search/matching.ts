@@ -40,6 +40,7 @@ const scripts = {
     ...named('ja', 'ゴトウ サクラ', 'コトウ ケン', '佐藤 花子', '𠮷田一郎'),
     ...named('ko', '박 서연'),
     ...named('hy', 'Անի Գրիգորյան', 'გიორგი ბერიძე'),
+    ...named('mx', 'Əli Məmmədov', 'Liv Ødegård'),
     { id: 'Zoë.Quinn' },
     {
       id: 'e481516',
@@ -101,6 +102,8 @@ const scripts = {
     田一: 'ja4',
     박서연: 'ko1',
     ['서연'.normalize('NFD')]: 'ko1',
+    'ali mammadov': 'mx1',
+    odegaa: 'mx2',
     grigoryan: 'hy1',
     beridze: 'hy2',
     'zoe quinn': 'zo=c3=ab.quinn',

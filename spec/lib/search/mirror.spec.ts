@@ -127,6 +127,17 @@ describe('mirroring stores into the index', () => {
     expect(listings).to.equal(atClose);
   });
 
+  it('tries again soon after a refresh that failed, however recent the listing before it', async () => {
+    const people = [];
+    const kit = kitWith({ stores: [listedStore('s', people)] });
+    await kit.start();
+    await kit.index.refresh();
+    people[0] = () => Promise.reject(new Error('down'));
+    await rejection(kit.index.refresh());
+    people[0] = { id: 'kim' };
+    await until(async () => (await find(kit, 'kim')).length > 0);
+  });
+
   it('lists again for a refresh that is asked for while a listing runs', async () => {
     let resume;
     const people = [{ id: 'old' }, () => new Promise((resolve) => (resume = resolve))];
