@@ -51,6 +51,8 @@ export type { Middleware } from './http/node-middleware.js';
 export type { KitOptions } from './options.js';
 export type { AuthOptions } from './auth/settings.js';
 export type { DirectoryOptions } from './directory/settings.js';
+export type { StateStore } from './contracts/state-store.js';
+export type { HashingOptions, IdentityOptions, PolicyOptions } from './identity/settings.js';
 export type { IndexOptions } from './search/settings.js';
 export type { InternalOptions } from './http/internal-guard.js';
 export type { RateLimitOptions } from './http/rate-limiter.js';

@@ -19,6 +19,10 @@ import { nodeMiddleware, type Middleware } from './http/node-middleware.js';
 import { probeRoutes } from './http/probe-routes.js';
 import { rateLimiter } from './http/rate-limiter.js';
 import { identityService, type IdentityService } from './identity/service.js';
+import type { StateStore } from './contracts/state-store.js';
+import { HashedLookup } from './identity/hashed-lookup.js';
+import { identityRoutes } from './identity/routes.js';
+import { memoryState, State } from './identity/state.js';
 import { lifecycle } from './lifecycle.js';
 import { kitSettings, type KitOptions, type KitSettings } from './options.js';
 import { clientProfile } from './profile/client-profile.js';
@@ -32,7 +36,7 @@ import { indexRoutes } from './search/routes.js';
 import { describer, precedenceOf, sourcesOf } from './search/sources.js';
 import { decodeOptions } from './settings/setting.js';
 import { Link } from './stores/link.js';
-import { HOMESERVER, INDEX, linkStores } from './stores/store-links.js';
+import { HOMESERVER, INDEX, linkStores, STATE } from './stores/store-links.js';
 import { tokens } from './tokens.js';
 
 /** The services, and the routes that serve them. */
@@ -63,6 +67,7 @@ function withRegisteredParts(options: KitOptions): KitSettings {
     stores: [...given.stores, ...registered<Store>(tokens.store)],
     homeserver: given.homeserver ?? registered<Homeserver>(tokens.homeserver).at(-1),
     index: { ...given.index, engine: given.index.engine ?? registered<SearchIndex>(tokens.searchIndex).at(-1) },
+    state: given.state ?? registered<StateStore>(tokens.state).at(-1),
     logger: given.logger ?? registered<Logger>(tokens.logger).at(-1),
   });
 }
@@ -111,7 +116,16 @@ export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mir
   );
   const analyzer = provide(scope, Symbol('Analyzer'), () => new Analyzer(realm));
   const byPrecedence = precedenceOf(stores);
-  const sources = settings.index.enabled ? sourcesOf(stores, homeserver) : [];
+  const state = new Link(STATE, settings.state ?? memoryState(), environment);
+  // Without a homeserver nobody can register, so there is no one to list addresses for.
+  const offersHashes = homeserver && settings.identity.v2 && settings.hashing.algorithms.includes('sha256');
+  const indexSettled = (store: string): Promise<void> => mirror().settled(store);
+  const hashed = offersHashes
+    ? new HashedLookup({ stores, settings: settings.index, indexSettled, realm, logger })
+    : undefined;
+  const sources = settings.index.enabled
+    ? sourcesOf(stores, homeserver).map((source) => hashed?.tap(source) ?? source)
+    : [];
   const index = provide(scope, tokens.searchIndex, () => {
     const engine = typeof settings.index.engine === 'object' ? settings.index.engine : new EmbeddedIndex();
     engine.open(describer(analyzer(), byPrecedence));
@@ -159,6 +173,7 @@ export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mir
   const dispatch = dispatcher(
     [
       ...probeRoutes(),
+      ...identityRoutes({ settings, homeserver, identity: identity(), hashed, state: new State(state) }),
       ...internalProfileRoutes(profile(), guard),
       ...indexRoutes(mirror(), guard, realm.domain),
       ...(homeserver ? clientProfileRoutes({ homeserver, fromStores, charge, maxBody }) : []),
@@ -172,14 +187,26 @@ export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mir
     settings.container?.register(token, { useValue: scope.resolve(token) });
   }
   const kit = {
-    index: mirror().service,
+    index: {
+      ...mirror().service,
+      refresh: () =>
+        mirror()
+          .service.refresh()
+          .finally(() => hashed?.refresh()),
+    },
     auth: auth(),
     directory: directory(),
     identity: identity(),
     profile: profile(),
     middleware: nodeMiddleware(dispatch),
     fetch: fetchHandler(dispatch),
-    ...lifecycle({ stores, others: [homeserver, index()], background: [mirror()], logger, warnings }),
+    ...lifecycle({
+      stores,
+      others: [homeserver, index(), state],
+      background: [mirror(), hashed ?? []].flat(),
+      logger,
+      warnings,
+    }),
   };
   return { kit, explain, mirror: mirror() };
 }

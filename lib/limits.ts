@@ -6,6 +6,8 @@ import { duration, integer, type Duration } from './settings/values.js';
 export interface LimitOptions {
   /** Bytes in a request body; 65,536 by default. */
   readonly bodyBytes?: number;
+  /** Bytes in the body of a lookup; 2 MiB by default. */
+  readonly lookupBodyBytes?: number;
   /** Characters in a search term; 256 by default. */
   readonly termLength?: number;
   /** Words of a term that count; the first 10 by default. */
@@ -22,6 +24,7 @@ export interface LimitOptions {
 
 export const limitSettings = section({
   bodyBytes: withDefault(integer(1), 65_536),
+  lookupBodyBytes: withDefault(integer(1), 2 * 1024 * 1024),
   termLength: withDefault(integer(1), 256),
   termWords: withDefault(integer(1, 24), 10),
   defaultRows: withDefault(integer(1), 10),

@@ -5,6 +5,15 @@ import type { Logger } from './contracts/logger.js';
 import type { Store } from './contracts/store.js';
 import { directorySettings, type DirectoryOptions } from './directory/settings.js';
 import { internalSettings, type InternalOptions } from './http/internal-guard.js';
+import type { StateStore } from './contracts/state-store.js';
+import {
+  hashingSettings,
+  identitySettings,
+  policySettings,
+  type HashingOptions,
+  type IdentityOptions,
+  type PolicyOptions,
+} from './identity/settings.js';
 import { limitSettings, type LimitOptions } from './limits.js';
 import { isCountry } from './matrix/phone.js';
 import { isServerName } from './matrix/user-id.js';
@@ -30,6 +39,11 @@ export interface KitOptions {
   readonly auth?: AuthOptions;
   readonly directory?: DirectoryOptions;
   readonly index?: IndexOptions;
+  readonly identity?: IdentityOptions;
+  readonly hashing?: HashingOptions;
+  readonly policy?: PolicyOptions;
+  /** For the identity service. By default its state is in memory, and lost when the process ends. */
+  readonly state?: StateStore;
   readonly limits?: LimitOptions;
   /** The kit opens no port: `hostname` and `port` are for whoever serves it. */
   readonly server?: { readonly hostname?: string; readonly port?: number; readonly internal?: InternalOptions };
@@ -77,18 +91,32 @@ export const serverFields = {
 };
 
 /** The sections that are the same in code and in a config file. */
-export const featureFields = { auth: authSettings, directory: directorySettings, limits: limitSettings };
+export const featureFields = {
+  auth: authSettings,
+  directory: directorySettings,
+  limits: limitSettings,
+  hashing: hashingSettings,
+  policy: policySettings,
+};
 
 export const kitSettings = section({
   ...realmFields,
   ...featureFields,
   stores: list(scalar(STORE_SHAPE, (input) => (isStore(input) ? input : undefined))),
   homeserver: optional(
-    part<Homeserver>('a Homeserver, such as synapse({ url })', 'whoami', 'searchUsers', 'profileRequest'),
+    part<Homeserver>(
+      'a Homeserver, such as synapse({ url })',
+      'whoami',
+      'searchUsers',
+      'profileRequest',
+      'verifyOpenId',
+    ),
   ),
   logger: optional(part<Logger>('a logger with debug, info, warn and error', 'debug', 'info', 'warn', 'error')),
   container: optional(part<DependencyContainer>('a tsyringe container', 'resolve', 'register')),
   index: indexSettings,
+  identity: identitySettings,
+  state: optional(part<StateStore>('a StateStore, such as fileState({ path })', 'get', 'set', 'delete')),
   server: section(serverFields),
   warnings: list(text),
 });

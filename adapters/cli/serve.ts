@@ -15,7 +15,7 @@ const CHECK_MS = 10_000;
 // Longer than a reverse proxy keeps an idle connection, so that it never writes into one that we are closing.
 const KEEP_ALIVE_MS = 65_000;
 
-function announce({ stores = [], homeserver, server }: KitOptions, logger: Logger): void {
+function announce({ stores = [], homeserver, server, identity }: KitOptions, logger: Logger): void {
   for (const store of stores) {
     const features = featuresOf(store);
     logger.info({ store: store.name, features }, `store ${store.name}: ${features.join(', ')}`);
@@ -23,6 +23,8 @@ function announce({ stores = [], homeserver, server }: KitOptions, logger: Logge
   if (stores.length === 0) logger.warn({}, 'no store is switched on');
   if (homeserver) logger.info({}, 'directory search: served');
   else logger.warn({}, 'directory search: not served, since tokens cannot be checked. Set homeserver.url.');
+  const versions = [identity?.v1 ? 'v1' : [], homeserver && identity?.v2 ? 'v2' : []].flat();
+  logger.info({}, `identity service: ${versions.join(', ') || 'not served'}`);
   const isOpen = server?.internal?.secret !== undefined || !!server?.internal?.allowFrom?.length;
   logger.info({}, `internal routes: ${isOpen ? 'served' : 'closed, since server.internal is not set'}`);
 }

@@ -1,9 +1,21 @@
+import { resolve } from 'node:path';
 import * as t from 'io-ts';
+import { identityFields, versionFields } from '../../lib/identity/settings.js';
+import { fileState } from '../state/file-state.js';
 import type { Store } from '../../lib/contracts/store.js';
 import type { KitOptions } from '../../lib/options.js';
 import { featureFields, realmFields, serverFields } from '../../lib/options.js';
 import { isMapping, list, section } from '../../lib/settings/section.js';
-import { isAbsent, optional, pathOf, refine, setting, type Problem, type Setting } from '../../lib/settings/setting.js';
+import {
+  isAbsent,
+  optional,
+  pathOf,
+  refine,
+  setting,
+  withDefault,
+  type Problem,
+  type Setting,
+} from '../../lib/settings/setting.js';
 import { oneOf, word } from '../../lib/settings/values.js';
 import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
 import { EngineIndex } from '../opensearch/engine-index.js';
@@ -15,8 +27,8 @@ import { KINDS, listedStore, sectionStore, type Adapters, type Kind, type StoreM
 
 /** ma1sd's sections for features that the kit does not have. */
 const FOREIGN_SECTIONS = [
-  ...['accountConfig', 'appsvc', 'firebase', 'forward', 'hashing', 'internal', 'invite', 'key', 'logging', 'lookup'],
-  ...['netiq', 'notification', 'policy', 'register', 'session', 'threepid', 'view', 'wordpress'],
+  ...['accountConfig', 'appsvc', 'firebase', 'forward', 'internal', 'invite', 'key', 'logging', 'lookup'],
+  ...['netiq', 'notification', 'register', 'session', 'threepid', 'view', 'wordpress'],
   ...['ldap', 'sql', 'synapseSql'],
 ];
 
@@ -34,6 +46,10 @@ interface Parts {
 
 const each = <K extends string, A>(keys: readonly K[], make: (key: K) => A): Record<K, A> =>
   Object.fromEntries(keys.map((key) => [key, make(key)])) as Record<K, A>;
+
+const addresses = refine(list(section({ name: word, value: baseUrl })), (entries) =>
+  Object.fromEntries(entries.map(({ name, value }) => [name, value])),
+);
 
 /** An engine's keys may stay in the file while it is not used, so that the way back is one line. */
 function indexSection(directory: string): Setting<IndexOptions> {
@@ -66,23 +82,24 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
     ...(ignoring(...FOREIGN_SECTIONS) as object),
     ...featureFields,
     ...each(KINDS, (kind) => sectionStore(adapters.get(kind), directory)),
-    matrix: section({ ...realmFields, ...ignoring('v1', 'v2', 'identity', 'listener') }),
+    matrix: section({ ...realmFields, ...versionFields, ...ignoring('identity', 'listener') }),
     server: section({ ...serverFields, name: optional(word), ...ignoring('publicUrl') }),
     homeserver: section(synapseFields(directory)),
     dns: section({
       overwrite: section({
-        homeserver: section({ client: list(section({ name: word, value: baseUrl })), ...ignoring('federation') }),
+        homeserver: section({ client: addresses, federation: addresses }),
       }),
     }),
     index: indexSection(directory),
-    storage: section(ignoring('backend', 'provider')),
+    identity: section(identityFields),
+    storage: section({ path: withDefault(word, 'state'), ...ignoring('backend', 'provider') }),
     stores: list(listedStore(adapters, directory)),
   });
 
   return refine(file, (config, reject): Config => {
     const { matrix, server, auth, limits } = config;
-    const hosts = Object.fromEntries(config.dns.overwrite.homeserver.client.map(({ name, value }) => [name, value]));
-    const homeserver = { ...config.homeserver, hosts };
+    const { client: hosts, federation } = config.dns.overwrite.homeserver;
+    const homeserver = { ...config.homeserver, hosts, federation };
     const hasHomeserver = homeserver.url !== undefined || Object.keys(hosts).length > 0 || homeserver.indexUsers;
     if (hasHomeserver) checkSynapse(homeserver, reject, 'homeserver.');
     return {
@@ -94,6 +111,10 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
         auth,
         directory: config.directory,
         index: config.index,
+        identity: { ...config.identity, v1: matrix.v1, v2: matrix.v2, name: server.name },
+        hashing: config.hashing,
+        policy: config.policy,
+        state: fileState({ path: resolve(directory, config.storage.path) }),
         limits,
       },
       sections: each(KINDS, (kind) => config[kind]),

@@ -47,6 +47,7 @@ function createStore({ name, enabled, index, identities }: MemorySettings): Stor
       },
     },
     identity: {
+      listsUsers: true,
       async lookup(threepids, context) {
         const roster = rosterFor(context);
         return threepids.flatMap((threepid) => roster.ownersOf(threepid));

@@ -31,6 +31,8 @@ export class EngineRefusal extends UnavailableError {
 
 const Failure = t.type({ error: t.type({ type: t.string }) });
 
+// Packing and unpacking a few rows costs both sides more than sending them.
+const UNCOMPRESSED = { 'accept-encoding': 'identity' };
 const AVOID_MS = 10_000;
 const PATIENT_TIMEOUT_MS = 120_000;
 export const MAX_ATTEMPTS = 10;
@@ -54,7 +56,10 @@ export class Cluster {
   #turn = 0;
 
   constructor(settings: EngineSettings) {
-    this.#client = new HttpClient(INDEX, { ...settings, headers: { ...authorization(settings), ...settings.headers } });
+    this.#client = new HttpClient(INDEX, {
+      ...settings,
+      headers: { ...UNCOMPRESSED, ...authorization(settings), ...settings.headers },
+    });
     this.#nodes = settings.url.map((url) => ({ url, avoidUntil: 0 }));
     this.#patientTimeout = Math.max(settings.timeout, PATIENT_TIMEOUT_MS);
   }

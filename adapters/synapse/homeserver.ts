@@ -8,6 +8,7 @@ import { UserRow } from '../wire/messages.js';
 import { unreachable } from '../wire/reachability.js';
 import { accountSource } from './accounts.js';
 import { SynapseApi } from './api.js';
+import { openIdVerifier } from './openid.js';
 import type { SynapseSettings } from './settings.js';
 
 const Whoami = object({ user_id: t.string, is_guest: ifValid(t.boolean) });
@@ -29,6 +30,7 @@ const isWellFormed = ({ accessToken }: Partial<Caller>): boolean =>
 
 export function createHomeserver(settings: SynapseSettings): Homeserver {
   const api = new SynapseApi(settings);
+  const others = new SynapseApi({ ...settings, headers: {}, tls: {} });
   const owners = new LRUCache<string, { userId: string; isGuest: boolean }>({
     ttl: settings.tokenCache || 1,
     ttlResolution: 0,
@@ -101,6 +103,10 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
     },
 
     check: ({ signal }) => unreachable(api.addresses, 'homeserver.url', signal),
-    close: async () => api.close(),
+    verifyOpenId: openIdVerifier(api, others, settings.federation),
+    async close() {
+      api.close();
+      others.close();
+    },
   };
 }

@@ -22,7 +22,11 @@ export type { SynapseOptions };
  * @throws ConfigError with everything that is wrong with the options.
  */
 export function synapse(options: SynapseOptions): Homeserver {
-  const fields = section({ ...synapseFields(process.cwd()), hosts: dictionary(baseUrl) });
+  const fields = section({
+    ...synapseFields(process.cwd()),
+    hosts: dictionary(baseUrl),
+    federation: dictionary(baseUrl),
+  });
   const homeserver = refine(fields, (settings, reject) => {
     checkSynapse(settings, reject);
     return createHomeserver(settings);

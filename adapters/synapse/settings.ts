@@ -9,6 +9,8 @@ export interface SynapseOptions extends HttpOptions {
   readonly url?: string;
   /** Another address for each host name that clients use. A config file gives these in `dns.overwrite`. */
   readonly hosts?: Readonly<Record<string, string>>;
+  /** Other servers whose users may use the identity service, each with its federation address. */
+  readonly federation?: Readonly<Record<string, string>>;
   /** How long a good access token is remembered; 10 s by default, and 0 for not at all. */
   readonly tokenCache?: Duration;
   /** Mirrors Synapse's accounts into the search index, which makes every one of them findable. */
@@ -20,12 +22,13 @@ export interface SynapseOptions extends HttpOptions {
 export interface SynapseSettings extends HttpSettings {
   readonly url: string | undefined;
   readonly hosts: Readonly<Record<string, string>>;
+  readonly federation: Readonly<Record<string, string>>;
   readonly tokenCache: number;
   readonly indexUsers: boolean;
   readonly adminToken: string | undefined;
 }
 
-type SharedSettings = Omit<SynapseSettings, 'hosts'>;
+type SharedSettings = Omit<SynapseSettings, 'hosts' | 'federation'>;
 
 export function synapseFields(directory: string): { [K in keyof SharedSettings]: Setting<SharedSettings[K]> } {
   return {

@@ -13,6 +13,8 @@ export interface FakeAccount {
 export interface FakeHomeserver extends FakeServer {
   /** Creates or replaces the account, and returns a new access token for it. */
   signIn(account: FakeAccount | string): string;
+  /** A new OpenID token, with which that user can register with an identity service. */
+  openIdFor(userId: string): string;
   /** Revokes a token. */
   signOut(accessToken: string): void;
 }
@@ -36,6 +38,8 @@ export async function fakeHomeserver(
 ): Promise<FakeHomeserver> {
   const accounts = new Map(options.accounts?.map((account) => [account.userId, account]));
   const sessions = new Map<string, string>();
+
+  const openIds = new Map<string, string>();
 
   function search(caller: FakeAccount, { body }: RecordedCall): Answer {
     if (caller.isGuest) return matrixError(403, 'M_GUEST_ACCESS_FORBIDDEN', 'Guest access not allowed');
@@ -83,6 +87,12 @@ export async function fakeHomeserver(
     if (route === 'GET /account/whoami') {
       return signedIn(call, ({ userId, isGuest = false }) => [200, { user_id: userId, is_guest: isGuest }]);
     }
+    if (route === 'GET /_matrix/federation/v1/openid/userinfo') {
+      const sub = openIds.get(call.query.access_token ?? '');
+      return sub === undefined
+        ? matrixError(401, 'M_UNKNOWN_TOKEN', 'Access Token unknown or expired')
+        : [200, { sub }];
+    }
     const owner = /^\w+ \/profile\/([^/]+)/.exec(route)?.[1];
     if (owner !== undefined) return profile(call, decodeURIComponent(owner));
     return matrixError(404, 'M_UNRECOGNIZED', 'Unrecognized request');
@@ -95,6 +105,11 @@ export async function fakeHomeserver(
       const token = `syt_${randomBytes(12).toString('hex')}`;
       accounts.set(account.userId, account);
       sessions.set(token, account.userId);
+      return token;
+    },
+    openIdFor(userId) {
+      const token = randomBytes(12).toString('hex');
+      openIds.set(token, userId);
       return token;
     },
     signOut(accessToken) {

@@ -51,12 +51,8 @@ const mappingsIn = (users: UserSource['list']): List =>
   };
 
 /** ma1sd has two kinds of lookup. Whichever a backend offers serves for both, and with neither its listing does. */
-export function identityFrom({
-  single,
-  bulk,
-  users,
-  list = users && mappingsIn(users),
-}: LookupCalls): IdentityStore | undefined {
+export function identityFrom({ single, bulk, users, list: own }: LookupCalls): IdentityStore | undefined {
+  const list = own ?? (users && mappingsIn(users));
   const forOne = single ? oneByOne(single) : (bulk ?? (list && byScanning(list)));
   if (!forOne) return undefined;
   const forMany = bulk ?? forOne;
@@ -64,6 +60,7 @@ export function identityFrom({
     lookup: async (threepids, context) =>
       threepids.length === 0 ? [] : (threepids.length === 1 ? forOne : forMany)(threepids, context),
     list,
+    listsUsers: !own,
   };
 }
 

@@ -59,6 +59,11 @@ export interface Homeserver {
     caller: Partial<Caller>,
     context: CallContext,
   ): Promise<{ readonly status: number; readonly body: string; readonly headers?: Readonly<Record<string, string>> }>;
+  /** Whose OpenID token this is. It asks our own server, or one whose address is configured, and never any other. */
+  verifyOpenId(
+    claim: { readonly token: string; readonly serverName: string },
+    context: CallContext,
+  ): Promise<{ readonly userId: string } | 'refused' | 'unknown-server'>;
   /** With this, every local account is indexed, and so can be found by everybody. */
   readonly accounts?: AccountSource;
   /** Milliseconds that a call may take, in place of the kit's `limits.storeTimeout`. */

@@ -25,6 +25,8 @@ export interface IdentityStore {
   lookup(threepids: readonly Threepid[], context: CallContext): Promise<readonly Mapping[]>;
   /** Every mapping, for hashed lookup. Throws rather than end early. */
   list?(context: CallContext): AsyncIterable<Mapping>;
+  /** `list` gives just the addresses of the store's `users`, so one listing can serve for both. */
+  readonly listsUsers?: boolean;
 }
 
 /** Knows names, addresses and roles. */

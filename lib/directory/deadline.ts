@@ -1,3 +1,4 @@
+import { endsWithin } from '../runtime/waiting.js';
 import type { LinkCall } from '../stores/link.js';
 
 /** The time that one search has. */
@@ -37,9 +38,7 @@ export class Deadline {
   }
 
   async waitBriefly(work: Promise<unknown>): Promise<void> {
-    let timer: NodeJS.Timeout | undefined;
-    await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, this.#span / 4)))]);
-    clearTimeout(timer);
+    await endsWithin(work, this.#span / 4);
   }
 
   /** A source that hung must not also cost the rows of the others, which have yet to be checked. */

@@ -3,10 +3,11 @@ import { Link, type LinkEnvironment } from './link.js';
 
 export const HOMESERVER = 'homeserver';
 export const INDEX = 'index';
+export const STATE = 'state';
 
 /** Links to the stores, in order of precedence, each under a name of its own. */
 export function linkStores(stores: readonly Store[], environment: LinkEnvironment): Link<Store>[] {
-  const taken = new Set([HOMESERVER, INDEX]);
+  const taken = new Set([HOMESERVER, INDEX, STATE]);
   return stores.map((store) => {
     let name = store.name;
     for (let count = 2; taken.has(name); count++) name = `${store.name}-${count}`;

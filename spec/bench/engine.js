@@ -90,7 +90,7 @@ try {
       ),
       kit: typing(onEngine),
     },
-    { ms: 4000, warmUps: 4, rounds: 5 },
+    { ms: 4000, warmUps: 10, rounds: 5 },
   );
   const bytes = (await ask('GET', '/kit/_stats/store'))._all.primaries.store.size_in_bytes;
   await onEngine.kit.close();

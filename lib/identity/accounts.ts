@@ -1,0 +1,64 @@
+import { hash, randomBytes } from 'node:crypto';
+import * as t from 'io-ts';
+import { wholeMatch } from '../auth/java-regex.js';
+import type { PolicySettings } from './settings.js';
+import type { State } from './state.js';
+
+const digest = (text: string): string => hash('sha256', text, 'base64url');
+
+// Only the hash is kept, so that a copy of the state opens nothing.
+const tokenKey = (token: string): string => `token:${digest(token)}`;
+
+/** The identity service's own tokens, and the terms that their owners have accepted. */
+export class Accounts {
+  readonly #state: State;
+  readonly #lifetime: number;
+  readonly #policies;
+
+  constructor(state: State, lifetime: number, { policies }: PolicySettings) {
+    this.#state = state;
+    this.#lifetime = lifetime;
+    this.#policies = Object.entries(policies).map(([id, { version, terms, regexp }]) => ({
+      id,
+      version,
+      terms,
+      paths: regexp.map(wholeMatch),
+      // A key for each acceptance: nothing is read and written back, so two kits cannot lose one.
+      keyFor: (userId: string): string => `terms:${digest(JSON.stringify([userId, id, version]))}`,
+    }));
+  }
+
+  /** As `GET /terms` gives them. */
+  get policies(): object {
+    return Object.fromEntries(this.#policies.map(({ id, version, terms }) => [id, { ...terms, version }]));
+  }
+
+  async issue(userId: string): Promise<string> {
+    const token = randomBytes(32).toString('base64url');
+    await this.#state.set(tokenKey(token), userId, this.#lifetime);
+    return token;
+  }
+
+  ownerOf(token: string): Promise<string | undefined> {
+    return this.#state.get(tokenKey(token), t.string);
+  }
+
+  revoke(token: string): Promise<void> {
+    return this.#state.delete(tokenKey(token));
+  }
+
+  /** One language stands for all. */
+  async accept(userId: string, urls: readonly string[]): Promise<void> {
+    const accepted = this.#policies.filter(({ terms }) => Object.values(terms).some(({ url }) => urls.includes(url)));
+    await Promise.all(accepted.map(({ keyFor }) => this.#state.set(keyFor(userId), Date.now())));
+  }
+
+  async hasAccepted(userId: string, path: string): Promise<boolean> {
+    const needed = this.#policies.filter(
+      ({ paths }) => paths.length === 0 || paths.some((pattern) => pattern?.test(path)),
+    );
+    return !(await Promise.all(needed.map(({ keyFor }) => this.#state.get(keyFor(userId), t.number)))).includes(
+      undefined,
+    );
+  }
+}

@@ -1,0 +1,67 @@
+import type { Homeserver } from '../contracts/homeserver.js';
+import { MatrixError } from '../http/matrix-error.js';
+import { rateLimiter } from '../http/rate-limiter.js';
+import { json, ok, type Route } from '../http/route.js';
+import type { KitSettings } from '../options.js';
+import type { Link } from '../stores/link.js';
+import { Accounts } from './accounts.js';
+import type { HashedLookup } from './hashed-lookup.js';
+import { Peppers } from './peppers.js';
+import type { IdentityService } from './service.js';
+import type { State } from './state.js';
+import { V1, v1Routes } from './v1-routes.js';
+import { V2, v2Routes } from './v2-routes.js';
+
+interface Parts {
+  readonly settings: KitSettings;
+  readonly homeserver: Link<Homeserver> | undefined;
+  readonly identity: IdentityService;
+  readonly hashed: HashedLookup | undefined;
+  readonly state: State;
+}
+
+const NOT_SERVED = ['validate/*', '3pid/*', 'store-invite', 'sign-ed25519', 'pubkey/*'];
+
+/** A 404 is one of the few answers to an unbind that Synapse lets a deactivation survive. */
+const refusing = (path: string, error: string): Route => ({
+  method: '*',
+  path,
+  handle: async () => json(404, { errcode: 'M_UNRECOGNIZED', error }),
+});
+
+/** The Identity Service API, as far as it is about looking people up. */
+export function identityRoutes({ settings, homeserver, identity, hashed, state }: Parts): Route[] {
+  const { limits, hashing, policy, domain } = settings;
+  const { v1, v2, name = domain, tokenLifetime, rateLimit } = settings.identity;
+  const limiter = rateLimiter(rateLimit);
+  function charge(who: string, addresses: number): void {
+    if (addresses > limits.lookupAddresses)
+      throw new MatrixError(400, 'M_TOO_LARGE', `A lookup takes at most ${limits.lookupAddresses} addresses.`);
+    limiter(who, Math.max(1, addresses));
+  }
+  const accounts = new Accounts(state, tokenLifetime, policy);
+  const peppers = new Peppers(state, hashing, async (pepper) => hashed?.prepare(pepper));
+  const served = [v1 ? V1 : [], v2 ? V2 : []].flat();
+
+  return [
+    {
+      method: 'GET',
+      path: '/_matrix/identity/versions',
+      handle: async () => ok({ versions: [v1 ? 'r0.2.1' : [], v2 ? ['r0.3.0', 'v1.1'] : []].flat() }),
+    },
+    ...(v1
+      ? v1Routes({ identity, state, name, charge, maxLookupBody: limits.lookupBodyBytes }, served)
+      : [refusing(`${V1}/*`, 'Version 1 of the identity API is switched off.')]),
+    ...(v2
+      ? v2Routes({ homeserver, accounts, peppers, hashed, identity, algorithms: hashing.algorithms, charge, limits })
+      : [refusing(`${V2}/*`, 'Version 2 of the identity API is switched off.')]),
+    ...served.flatMap((prefix) =>
+      NOT_SERVED.map((path) =>
+        refusing(
+          `${prefix}/${path}`,
+          'This identity server only looks addresses up. It does not validate or bind them, or store invites.',
+        ),
+      ),
+    ),
+  ];
+}

@@ -1,0 +1,155 @@
+import * as t from 'io-ts';
+import { UnavailableError } from '../contracts/errors.js';
+import type { Homeserver } from '../contracts/homeserver.js';
+import { tokenOf } from '../http/access-token.js';
+import { readJson } from '../http/body.js';
+import { MatrixError } from '../http/matrix-error.js';
+import { rateLimiter } from '../http/rate-limiter.js';
+import { ok, type HttpRequest, type Route } from '../http/route.js';
+import type { Limits } from '../limits.js';
+import { parseUserId } from '../matrix/user-id.js';
+import type { Link } from '../stores/link.js';
+import { HOMESERVER } from '../stores/store-links.js';
+import type { Accounts } from './accounts.js';
+import type { HashedLookup } from './hashed-lookup.js';
+import type { Peppers } from './peppers.js';
+import type { IdentityService } from './service.js';
+
+export const V2 = '/_matrix/identity/v2';
+
+interface Parts {
+  readonly homeserver: Link<Homeserver> | undefined;
+  readonly accounts: Accounts;
+  readonly peppers: Peppers;
+  readonly hashed: HashedLookup | undefined;
+  readonly identity: IdentityService;
+  readonly algorithms: readonly string[];
+  readonly charge: (who: string, addresses: number) => void;
+  readonly limits: Limits;
+}
+
+const Register = t.type({ access_token: t.string, matrix_server_name: t.string });
+const Accept = t.type({ user_accepts: t.union([t.array(t.string), t.string]) });
+const Lookup = t.type({ algorithm: t.string, pepper: t.string, addresses: t.array(t.string) });
+
+const unauthorized = (error: string): MatrixError => new MatrixError(401, 'M_UNAUTHORIZED', error);
+
+export function v2Routes({
+  homeserver,
+  accounts,
+  peppers,
+  hashed,
+  identity,
+  algorithms,
+  charge,
+  limits,
+}: Parts): Route[] {
+  // With their lifetime, this bounds the tokens that one user can have stored.
+  const chargeToken = rateLimiter({ perSecond: 0.01, burst: 1000 });
+  const body = <A>(request: HttpRequest, codec: t.Decoder<unknown, A>, limit = limits.bodyBytes): Promise<A> =>
+    readJson(request, codec, limit, 'M_MISSING_PARAMS');
+
+  async function owner(request: HttpRequest): Promise<string> {
+    const token = tokenOf(request);
+    const userId = token === undefined ? undefined : await accounts.ownerOf(token);
+    if (userId === undefined) throw unauthorized('This needs a token from account/register.');
+    return userId;
+  }
+
+  async function consentingOwner(request: HttpRequest): Promise<string> {
+    const userId = await owner(request);
+    if (await accounts.hasAccepted(userId, request.path)) return userId;
+    throw new MatrixError(403, 'M_TERMS_NOT_SIGNED', 'Accept the terms first.');
+  }
+
+  async function register(request: HttpRequest): Promise<object> {
+    const { access_token: token, matrix_server_name: serverName } = await body(request, Register);
+    if (!homeserver) throw new UnavailableError(HOMESERVER, 'none is configured');
+    const answer = await homeserver.call('OpenID check', { signal: request.signal, secret: token }, (context) =>
+      homeserver.target.verifyOpenId({ token, serverName }, context),
+    );
+    if (answer === 'unknown-server')
+      throw new MatrixError(403, 'M_FORBIDDEN', 'This identity server is not for users of that server.');
+    // A server may vouch for its own users only.
+    if (answer === 'refused' || parseUserId(answer.userId)?.domain !== serverName)
+      throw unauthorized('The OpenID token is not valid.');
+    chargeToken(answer.userId);
+    const issued = await accounts.issue(answer.userId);
+    // Sydent gives both, and clients read either.
+    return { token: issued, access_token: issued };
+  }
+
+  async function logOut(request: HttpRequest): Promise<object> {
+    const token = tokenOf(request);
+    if (token === undefined) throw unauthorized('There is no token to log out.');
+    if ((await accounts.ownerOf(token)) === undefined)
+      throw new MatrixError(401, 'M_UNKNOWN_TOKEN', 'The token is not known.');
+    await accounts.revoke(token);
+    return {};
+  }
+
+  async function plainLookup(
+    addresses: readonly string[],
+    requester: string,
+    signal: AbortSignal,
+  ): Promise<[string, string][]> {
+    const asked = addresses.map((text) => ({
+      text,
+      address: text.slice(0, Math.max(0, text.lastIndexOf(' '))),
+      medium: text.slice(text.lastIndexOf(' ') + 1),
+    }));
+    const owners = new Map(
+      (await identity.lookup(asked, { requester, signal })).map(({ threepid, userId }) => [threepid, userId]),
+    );
+    return asked.flatMap((threepid): [string, string][] => {
+      const userId = owners.get(threepid);
+      return userId === undefined ? [] : [[threepid.text, userId]];
+    });
+  }
+
+  async function lookUp(request: HttpRequest): Promise<object> {
+    const userId = await consentingOwner(request);
+    const { algorithm, pepper, addresses } = await body(request, Lookup, limits.lookupBodyBytes);
+    if (!algorithms.includes(algorithm))
+      throw new MatrixError(400, 'M_INVALID_PARAM', `The algorithms are: ${algorithms.join(', ')}.`);
+    charge(userId, addresses.length);
+    if (!(await peppers.admits(pepper, userId))) {
+      throw new MatrixError(400, 'M_INVALID_PEPPER', 'The pepper has changed.', {
+        algorithm,
+        lookup_pepper: await peppers.tell(userId),
+      });
+    }
+    if (algorithm === 'none')
+      return { mappings: Object.fromEntries(await plainLookup(addresses, userId, request.signal)) };
+    if (!hashed) throw new UnavailableError(HOMESERVER, 'none is configured');
+    return { mappings: Object.fromEntries(await hashed.lookup(addresses, pepper)) };
+  }
+
+  const route = (
+    method: string,
+    path: string,
+    answer: (request: HttpRequest) => Promise<object>,
+    outageStatus = 503,
+  ): Route => ({
+    method,
+    path: V2 + path,
+    outageStatus,
+    handle: async (request) => ok(await answer(request)),
+  });
+  return [
+    route('GET', '', async () => ({})),
+    route('POST', '/account/register', register, 502),
+    route('GET', '/account', async (request) => ({ user_id: await consentingOwner(request) })),
+    route('POST', '/account/logout', logOut),
+    route('GET', '/terms', async () => ({ policies: accounts.policies })),
+    route('POST', '/terms', async (request) => {
+      await accounts.accept(await owner(request), [(await body(request, Accept)).user_accepts].flat());
+      return {};
+    }),
+    route('GET', '/hash_details', async (request) => ({
+      algorithms,
+      lookup_pepper: await peppers.tell(await consentingOwner(request)),
+    })),
+    route('POST', '/lookup', lookUp),
+  ];
+}
