@@ -58,6 +58,8 @@ export function keyvState(keyv: KeyvLike): StateStore {
         await keyv.delete(key);
         if ((await get(key)) !== undefined) throw failure();
       }),
-    close: async () => void (await keyv.disconnect?.()),
+    async close() {
+      await keyv.disconnect?.();
+    },
   };
 }

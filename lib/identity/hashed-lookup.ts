@@ -45,7 +45,7 @@ export class HashedLookup {
   constructor(parts: Parts) {
     this.#parts = parts;
     this.#shelves = parts.stores
-      .filter(({ target }) => target.identity?.list)
+      .filter(({ target }) => target.identity?.list !== undefined)
       .map((link) => {
         const shelf: Shelf = {
           link,

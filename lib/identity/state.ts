@@ -14,9 +14,14 @@ export function memoryState(): StateStore {
   const expiring = new LRUCache<string, string>({ maxSize: MAX_IN_MEMORY, sizeCalculation: () => 1 });
   return {
     get: async (key) => lasting.get(key) ?? expiring.get(key),
-    set: async (key, value, ttl) =>
-      void (ttl === undefined ? lasting.set(key, value) : expiring.set(key, value, { ttl })),
-    delete: async (key) => void (lasting.delete(key) || expiring.delete(key)),
+    async set(key, value, ttl) {
+      if (ttl === undefined) lasting.set(key, value);
+      else expiring.set(key, value, { ttl });
+    },
+    async delete(key) {
+      lasting.delete(key);
+      expiring.delete(key);
+    },
   };
 }
 

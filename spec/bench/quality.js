@@ -1,11 +1,15 @@
 import { ENGINES } from './engines.js';
 import { table, target } from './measure.js';
 import { people } from './people.js';
-import { mean, questions, scores } from './questions.js';
+import { EXACT, mean, questions, scores } from './questions.js';
 
 const everybody = [...people(100_000)];
 const users = new Map(everybody.map(({ user }) => [user.id, user]));
-const kinds = questions(everybody);
+// An ID or an address takes the other engines about a second, since everybody shares its domain.
+const kinds = questions(everybody).map(({ kind, asked }) => ({
+  kind,
+  asked: EXACT.has(kind) ? asked.slice(0, 50) : asked,
+}));
 
 const columns = [];
 for (const build of Object.values(ENGINES)) {

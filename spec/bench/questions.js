@@ -46,7 +46,7 @@ const KINDS = {
   'E-mail address': ({ user }) => user.threepids[0].address,
   'Phone number as written': ({ user }) => user.threepids[1].address.replace(/^\+44 20 (\d+) /, '+44 (20) $1-'),
 };
-const EXACT = new Set(['User ID', 'E-mail address', 'Phone number as written']);
+export const EXACT = new Set(['User ID', 'E-mail address', 'Phone number as written']);
 
 const PER_KIND = 200;
 
