@@ -37,6 +37,12 @@ const AVOID_MS = 10_000;
 const PATIENT_TIMEOUT_MS = 120_000;
 export const MAX_ATTEMPTS = 10;
 
+/** What the engine says of a shard that is still starting, as in an index that another kit has only just created. */
+export const isShardStarting = (type: string | undefined): boolean =>
+  /^(?:no_shard_available_action|illegal_index_shard_state|unavailable_shards|search_phase_execution)_exception$/.test(
+    type ?? '',
+  );
+
 /** With jitter, so that several kits do not come back in step. */
 export const backOff = (attempt: number, signal: AbortSignal): Promise<void> =>
   sleep(Math.min(10_000, 50 * 2 ** attempt) * (0.5 + Math.random()), undefined, { signal });
@@ -76,13 +82,15 @@ export class Cluster {
           `answered ${status} with ${decoded.left}. Is index.url the address of the engine?`,
         );
       }
-      if (status === 429 && request.patient && attempt < MAX_ATTEMPTS) {
-        await backOff(attempt, request.signal);
-        continue;
-      }
+
       // Only the type: the engine's reason may quote a name or a term.
       const failure = decodeJson(Failure, body);
       const type = E.isRight(failure) ? failure.right.error.type : undefined;
+      const willPass = status === 429 || (status === 503 && isShardStarting(type));
+      if (willPass && request.patient && attempt < MAX_ATTEMPTS) {
+        await backOff(attempt, request.signal);
+        continue;
+      }
       const mend =
         status === 401 || status === 403
           ? '. Check index.username and index.password, or index.apiKey, and their rights.'

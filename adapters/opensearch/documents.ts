@@ -4,7 +4,7 @@ import type { IndexDocument, IndexRecord } from '../../lib/contracts/search-inde
 import { Pacer } from '../../lib/runtime/pacer.js';
 import { INDEX } from '../../lib/stores/store-links.js';
 import { maybe } from '../wire/lenient.js';
-import { backOff, MAX_ATTEMPTS, type Cluster } from './cluster.js';
+import { backOff, isShardStarting, MAX_ATTEMPTS, type Cluster } from './cluster.js';
 import { Source, sourceOf } from './document.js';
 
 /** The new record, which is deleted if it is empty; or `undefined` to leave it. It may be called more than once. */
@@ -70,11 +70,14 @@ export class Documents {
   async read(ids: readonly string[], signal: AbortSignal, patient = false): Promise<t.TypeOf<typeof Stored>[]> {
     if (ids.length === 0) return [];
     const request = { method: 'POST', path: `${this.#path}/_mget`, body: { ids }, signal, patient };
-    const { docs } = await this.#cluster.ask(request, t.type({ docs: t.array(Stored) }));
-    const failed = docs.find(({ error }) => error)?.error;
-    if (failed || docs.length !== ids.length)
-      throw fault(`documents could not be read (${failed?.type ?? 'some are missing'})`);
-    return docs;
+    for (let attempt = 1; ; attempt++) {
+      const { docs } = await this.#cluster.ask(request, t.type({ docs: t.array(Stored) }));
+      const failed = docs.find(({ error }) => error)?.error;
+      if (!failed && docs.length === ids.length) return docs;
+      if (!patient || !isShardStarting(failed?.type) || attempt === MAX_ATTEMPTS)
+        throw fault(`documents could not be read (${failed?.type ?? 'some are missing'})`);
+      await backOff(attempt, signal);
+    }
   }
 
   /**

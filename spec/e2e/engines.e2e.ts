@@ -1,5 +1,6 @@
 import { request as httpRequest } from 'node:http';
 import { buffer } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { openSearchIndex } from '../../adapters/opensearch/index.js';
 import { synapse } from '../../adapters/synapse/index.js';
@@ -130,6 +131,29 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         await new Promise((resolve) => setTimeout(resolve, 300));
         expect(late.log.text('warn')).to.equal('');
       });
+
+      for (const [what, people] of Object.entries({ people: [kim('a'), kim('b')], nobody: [] })) {
+        it(`waits for the shards of an index that another has only just created, when it lists ${what}`, async () => {
+          const [model, name] = [newName(), newName()];
+          await kitOn(engine(model), []).index.refresh();
+          const { mappings } = (await direct('GET', `/${model}`))[`${model}-1`];
+          const allocate = (value) => ({ 'index.routing.allocation.enable': value });
+          await direct('PUT', `/${name}-1?wait_for_active_shards=0`, {
+            settings: allocate('none'),
+            mappings: { ...mappings, _meta: { ...mappings._meta, name, listings: [] } },
+            aliases: { [name]: {} },
+          });
+          const go = await behind(async (request, forward) => {
+            const answer = forward();
+            await Promise.race([answer, sleep(500)]);
+            if (/_mget|_refresh/.test(request.url)) await direct('PUT', `/${name}-1/_settings`, allocate('all'));
+            return answer;
+          });
+          const kit = kitOn(engine(name, { url: go }), people);
+          expect((await kit.index.refresh())[0].changed).to.equal(people.length);
+          expect(await kit.find()).to.deep.equal(local(...people.map(({ id }) => id)));
+        });
+      }
 
       it("does not let one's slow listing undo another's newer writes", async () => {
         const name = newName();
