@@ -28,8 +28,11 @@ export default defineConfig(
       '@typescript-eslint/require-await': 'off',
     },
   },
-  // Its loops read typed arrays at positions that they have written. A checked accessor doubles their time.
-  { files: ['lib/search/embedded/*.ts'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  // Their loops read typed arrays at positions that they have written. A checked accessor doubles their time.
+  {
+    files: ['lib/search/embedded/*.ts', 'lib/runtime/{arrays,string-table}.ts'],
+    rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
+  },
   { files: ['spec/**/*.js'], languageOptions: { globals: globals.node } },
   { files: ['spec/**/*.ts'], extends: [tseslint.configs.recommended] },
 

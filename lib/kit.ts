@@ -121,7 +121,7 @@ export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mir
   const offersHashes = homeserver && settings.identity.v2 && settings.hashing.algorithms.includes('sha256');
   const indexSettled = (store: string): Promise<void> => mirror().settled(store);
   const hashed = offersHashes
-    ? new HashedLookup({ stores, settings: settings.index, indexSettled, realm, logger })
+    ? new HashedLookup({ stores, identity: identity(), settings: settings.index, indexSettled, realm, logger })
     : undefined;
   const sources = settings.index.enabled
     ? sourcesOf(stores, homeserver).map((source) => hashed?.tap(source) ?? source)

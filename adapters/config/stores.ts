@@ -93,7 +93,7 @@ export async function loadModule(
 
 /** Not a spread, which would lose the methods of a class. */
 function renamed(store: Store, name: string): Store {
-  const { auth, directory, identity, profile, users, timeout } = store;
+  const { auth, directory, identity, profile, users, timeout, verbatimIds } = store;
   const hooks = { start: store.start?.bind(store), check: store.check?.bind(store), close: store.close?.bind(store) };
-  return { name, auth, directory, identity, profile, users, timeout, ...hooks };
+  return { name, auth, directory, identity, profile, users, timeout, verbatimIds, ...hooks };
 }

@@ -3,7 +3,7 @@ import type { CallContext } from '../../lib/contracts/call.js';
 import { UnavailableError } from '../../lib/contracts/errors.js';
 import { messageOf, redact } from '../../lib/runtime/redact.js';
 import type { Executable } from './executable.js';
-import { Gate } from './gate.js';
+import { Gate } from '../wire/gate.js';
 import { invocationOf, type Question } from './invocation.js';
 import { Launchers } from './launchers.js';
 import { linesOf } from './listing.js';

@@ -51,7 +51,9 @@ export function authService({ stores, identity, realm, logger, settings }: Parts
 
   async function ownerOf(threepid: Threepid, options: CallOptions): Promise<MatrixUser | undefined> {
     const [match] = await identity.lookup([threepid], options);
-    return match && userFromInput(match.userId, realm.domain);
+    const user = match && userFromInput(match.userId, realm.domain);
+    // An old account's ID may have capitals, and is then not that of the user whom the stores would be asked about.
+    return user?.userId === match?.userId ? user : undefined;
   }
 
   async function identify(credentials: Credentials, options: CallOptions): Promise<MatrixUser | undefined> {

@@ -72,6 +72,8 @@ export interface Store {
   readonly identity?: IdentityStore;
   readonly profile?: ProfileProvider;
   readonly users?: UserSource;
+  /** Its Matrix IDs come from the homeserver's own records, so the capitals of an old account are kept. */
+  readonly verbatimIds?: boolean;
   /** Milliseconds that a call may take, in place of the kit's `limits.storeTimeout`. */
   readonly timeout?: number;
   /** Called by `kit.start()`, for quick local preparation. A failure is logged and stops nothing. */

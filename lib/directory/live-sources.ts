@@ -7,7 +7,7 @@ import { userFromInput } from '../matrix/user-id.js';
 import { Pacer } from '../runtime/pacer.js';
 import type { Link, LinkCall } from '../stores/link.js';
 import { reportSkipped, toPerson } from '../stores/person.js';
-import { HOMESERVER } from '../stores/store-links.js';
+import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
 
 /** What one source found. */
 export interface Harvest {
@@ -26,18 +26,18 @@ export interface LiveQuestion {
 
 async function toPeople(
   users: readonly StoreUser[],
-  source: string,
+  link: Link<unknown>,
   realm: Realm,
   context: CallContext,
 ): Promise<Person[]> {
   const people: Person[] = [];
   const pacer = new Pacer();
   for (const user of users) {
-    const person = toPerson(user, source, realm, source === HOMESERVER);
+    const person = toPerson(user, link.name, realm, isVerbatim(link));
     if (person) people.push(person);
     if (pacer.due) await pacer.rest();
   }
-  reportSkipped(context.logger, source, users.length - people.length, 'no usable user ID');
+  reportSkipped(context.logger, link.name, users.length - people.length, 'no usable user ID');
   return people;
 }
 
@@ -59,7 +59,7 @@ export function askStore(
   return link.call(`search by ${by}`, call, async (context) => {
     const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
     const { users, limited } = await directory.search(query, context);
-    const rows = await toPeople(users, link.name, realm, context);
+    const rows = await toPeople(users, link, realm, context);
     if (meant)
       return { rows: rows.filter(({ userId }) => userId.toLowerCase().startsWith(meant.start)), limited: false, by };
     return { rows, limited: !!(limited as unknown), by };
@@ -74,7 +74,7 @@ export async function askHomeserver(
   const answer = await link.call('search', { ...call, secret: caller.accessToken }, async (context) => {
     const found = await link.target.searchUsers({ term, limit }, caller, context);
     if (!('refusal' in found))
-      return { rows: await toPeople(found.users, HOMESERVER, realm, context), limited: found.limited };
+      return { rows: await toPeople(found.users, link, realm, context), limited: found.limited };
     const { status, body } = found.refusal;
     if (status === 401) return found;
     const mend = status === 429 ? " Raise rc_user_directory in Synapse's config." : '';

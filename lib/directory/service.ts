@@ -1,7 +1,7 @@
 import type { CallOptions } from '../contracts/call.js';
 import type { Homeserver } from '../contracts/homeserver.js';
 import type { Link } from '../stores/link.js';
-import { compact } from '../stores/person.js';
+import { appearanceOf, compact } from '../stores/person.js';
 import { signIn } from '../stores/sign-in.js';
 import type { Found, Search } from './search.js';
 import type { Candidate } from './shortlist.js';
@@ -28,12 +28,7 @@ export interface DirectoryService {
   ): Promise<{ readonly results: DirectoryRow[]; readonly limited: boolean }>;
 }
 
-export const toRow = ({ userId, rows }: Candidate): DirectoryRow =>
-  compact({
-    userId,
-    displayName: rows.find((row) => row.displayName)?.displayName,
-    avatarUrl: rows.find((row) => row.avatarUrl)?.avatarUrl,
-  });
+export const toRow = ({ userId, rows }: Candidate): DirectoryRow => compact({ userId, ...appearanceOf(rows) });
 
 /** A search with the reasons for its rows. */
 export type Explain = (...args: Parameters<DirectoryService['search']>) => Promise<Found>;

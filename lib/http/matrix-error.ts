@@ -1,4 +1,5 @@
 import { InvalidInputError, TokenRefusedError, UnavailableError } from '../contracts/errors.js';
+import { STATE } from '../stores/store-links.js';
 import { json, type Reply } from './route.js';
 
 /** Thrown by a route to answer with a Matrix error. */
@@ -22,7 +23,10 @@ export function replyForError(error: unknown, outageStatus = 502): Reply | undef
   // A 401 makes clients discard their encryption keys, so an outage must never be reported as one. The reason names
   // internal addresses, and stays in the log.
   if (error instanceof UnavailableError) {
-    return json(outageStatus, { errcode: 'M_UNKNOWN', error: 'A service that this request needs is unavailable.' });
+    return json(error.store === STATE ? 503 : outageStatus, {
+      errcode: 'M_UNKNOWN',
+      error: 'A service that this request needs is unavailable.',
+    });
   }
   return undefined;
 }

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import type { Realm } from '../contracts/call.js';
-import type { Mapping } from '../contracts/people.js';
+import type { Mapping, StoreUser, Threepid } from '../contracts/people.js';
 import { Pacer } from '../runtime/pacer.js';
-import { IntList } from '../search/embedded/arrays.js';
-import { StringTable } from '../search/embedded/string-table.js';
+import { IntList } from '../runtime/arrays.js';
+import { StringTable } from '../runtime/string-table.js';
 import { cleanThreepid, resolveId } from '../stores/person.js';
 
 const SHARED = -1;
@@ -11,13 +11,28 @@ const DIGEST_BYTES = 32;
 const HASHES_PER_LOOK = 256;
 const PEPPERS_KEPT = 3;
 
-/** The owner of a hashed address: `null` if several share it, `undefined` if this store does not know it. */
-export type HashLookup = (digest: Buffer) => string | null | undefined;
+/** A hashed address that a store knows. */
+export interface Hit {
+  /** `null` if several people share it. */
+  readonly owner: string | null;
+  threepid(): Threepid;
+}
+
+export type HashLookup = (digest: Buffer) => Hit | undefined;
+
+/** Takes `<address> <medium>` apart. */
+export function fromLookupSpelling(text: string): Threepid {
+  const space = text.lastIndexOf(' ');
+  return { address: text.slice(0, Math.max(0, space)), medium: text.slice(space + 1) };
+}
 
 /** One store's addresses at one moment, outside the JavaScript heap. */
 export class AddressBook {
   skipped = 0;
   readonly #realm: Realm;
+  readonly #verbatim: boolean;
+  #sawId = false;
+  #sawBadId = false;
   /** Each is `<address> <medium>`, as a client hashes it. */
   readonly #spellings = new StringTable();
   /** For each spelling, the canonical one; and for each of those, its owner. */
@@ -26,8 +41,24 @@ export class AddressBook {
   readonly #userIds = new StringTable();
   readonly #hashed = new Map<string, Promise<HashLookup>>();
 
-  constructor(realm: Realm) {
+  constructor(realm: Realm, verbatim = false) {
     this.#realm = realm;
+    this.#verbatim = verbatim;
+  }
+
+  get people(): number {
+    return this.#userIds.size;
+  }
+
+  /** It had rows, and no usable ID in any. That is a fault, and must not pass for a store without addresses. */
+  get isUnreadable(): boolean {
+    return this.#sawBadId && !this.#sawId;
+  }
+
+  addUser(user: Partial<StoreUser> | undefined): void {
+    const { id, threepids } = user ?? {};
+    if (!this.#sawId) this.#resolve(id);
+    if (threepids instanceof Array) for (const threepid of threepids) this.add({ id, threepid });
   }
 
   get size(): number {
@@ -36,7 +67,7 @@ export class AddressBook {
 
   add(mapping: Partial<Mapping> | undefined): void {
     const threepid = cleanThreepid(mapping?.threepid, this.#realm);
-    const userId = resolveId(mapping?.id, this.#realm)?.userId;
+    const userId = this.#resolve(mapping?.id);
     if (!threepid || userId === undefined) {
       this.skipped++;
       return;
@@ -57,6 +88,13 @@ export class AddressBook {
     this.#hashed.set(pepper, hashed);
     for (const old of [...this.#hashed.keys()].slice(0, -PEPPERS_KEPT)) this.#hashed.delete(old);
     return hashed;
+  }
+
+  #resolve(id: unknown): string | undefined {
+    const userId = resolveId(id, this.#realm, this.#verbatim)?.userId;
+    if (userId === undefined) this.#sawBadId = true;
+    else this.#sawId = true;
+    return userId;
   }
 
   #spell(spelling: string, canonical: number | undefined, owner: number): number {
@@ -88,7 +126,10 @@ export class AddressBook {
         const number = (slots[slot] ?? 0) - 1;
         if (digest.compare(digests, DIGEST_BYTES * number, DIGEST_BYTES * (number + 1)) !== 0) continue;
         const owner = this.#owners.items[this.#canonical.items[number] ?? 0] ?? SHARED;
-        return owner === SHARED ? null : this.#userIds.get(owner);
+        return {
+          owner: owner === SHARED ? null : this.#userIds.get(owner),
+          threepid: () => fromLookupSpelling(this.#spellings.get(number)),
+        };
       }
       return undefined;
     };

@@ -1,19 +1,23 @@
-import type { Realm } from '../contracts/call.js';
+import type { CallOptions, Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
-import type { Mapping, StoreUser } from '../contracts/people.js';
+import type { Mapping, Threepid } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import { Pacer } from '../runtime/pacer.js';
 import { endsWithin } from '../runtime/waiting.js';
+import { checkProgress } from '../search/listing.js';
 import type { Source } from '../search/mirror.js';
-import { Schedule } from '../search/schedule.js';
+import { Schedule } from '../runtime/schedule.js';
 import type { IndexSettings } from '../search/settings.js';
 import { orOutage, type Link } from '../stores/link.js';
 import { reportSkipped } from '../stores/person.js';
+import { isVerbatim } from '../stores/store-links.js';
 import { AddressBook } from './address-book.js';
+import type { IdentityService } from './service.js';
 
 interface Parts {
   readonly stores: readonly Link<Store>[];
+  readonly identity: IdentityService;
   readonly settings: IndexSettings;
   /** Resolves when the index's listing of a store, if one is in progress, has ended. */
   readonly indexSettled: (store: string) => Promise<void>;
@@ -24,6 +28,8 @@ interface Parts {
 interface Shelf {
   readonly link: Link<Store>;
   readonly schedule: Schedule<void>;
+  /** A store that cannot list comes before this one, and has the first say about an address. */
+  readonly isOutranked: boolean;
   book?: AddressBook;
   /** The index lists this store anyway, and the book is made on the way. */
   isFed: boolean;
@@ -33,14 +39,14 @@ interface Shelf {
 
 const SHA256_BASE64URL = /^[\w-]{42}[AEIMQUYcgkosw048]$/;
 const FIRST_LISTING_WAIT_MS = 500;
-const ROWS_PER_ADDRESS = 10;
+const ADDRESSES_PER_PERSON = 10;
 
 /** `sha256` lookup, over the stores that can list their addresses. */
 export class HashedLookup {
   readonly #parts: Parts;
   readonly #shelves: readonly Shelf[];
   readonly #stopped = new AbortController();
-  #pepper: string | undefined;
+  #peppers: readonly string[] = [];
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -49,6 +55,9 @@ export class HashedLookup {
       .map((link) => {
         const shelf: Shelf = {
           link,
+          isOutranked: parts.stores
+            .slice(0, parts.stores.indexOf(link))
+            .some(({ target }) => target.identity && !target.identity.list),
           isFed: false,
           fedAt: -Infinity,
           schedule: new Schedule((asked) => this.#refresh(shelf, asked), parts.settings.refresh),
@@ -95,41 +104,45 @@ export class HashedLookup {
     return {
       ...source,
       async *list(context) {
-        const book = new AddressBook(realm);
+        const book = new AddressBook(realm, isVerbatim(source.link));
         for await (const user of source.list(context)) {
-          const { id, threepids } = (user as StoreUser | undefined) ?? {};
-          if (threepids instanceof Array) for (const threepid of threepids) book.add({ id, threepid });
+          book.addUser(user);
           yield user;
         }
         context.signal.throwIfAborted();
-        shelve(book);
+        if (!book.isUnreadable) shelve(book);
       },
     };
   }
 
-  /** Resolves once lookups with this pepper need no more hashing. */
-  async prepare(pepper: string): Promise<void> {
-    await Promise.all(this.#shelves.map(async ({ book }) => book?.hashedWith(pepper, this.#stopped.signal)));
+  /** Resolves once lookups with these peppers need no more hashing. Books to come are hashed with them too. */
+  async prepare(peppers: readonly string[]): Promise<void> {
+    this.#peppers = peppers;
+    for (const pepper of peppers)
+      await Promise.all(this.#shelves.map(async ({ book }) => book?.hashedWith(pepper, this.#stopped.signal)));
   }
 
   /** The owners of those hashes that have one. The first store that knows an address decides. */
-  async lookup(hashes: readonly string[], pepper: string): Promise<Map<string, string>> {
-    this.#pepper = pepper;
+  async lookup(hashes: readonly string[], pepper: string, options: CallOptions): Promise<Map<string, string>> {
+    const inDoubt = new Map<Threepid, string>();
     const open = new Set(hashes.filter((text) => SHA256_BASE64URL.test(text)));
     const found = new Map<string, string>();
     for (const shelf of this.#shelves) {
       if (open.size === 0) break;
       if (!shelf.book) await endsWithin(shelf.schedule.settled, FIRST_LISTING_WAIT_MS);
       if (!shelf.book) throw new UnavailableError(shelf.link.name, 'its addresses have not been listed yet');
-      const ownerOf = await shelf.book.hashedWith(pepper, this.#stopped.signal);
+      const find = await shelf.book.hashedWith(pepper, this.#stopped.signal);
       const pacer = new Pacer();
       for (const text of open) {
-        const owner = ownerOf(Buffer.from(text, 'base64url'));
-        if (owner !== undefined) open.delete(text);
-        if (owner) found.set(text, owner);
+        const hit = find(Buffer.from(text, 'base64url'));
+        if (hit) open.delete(text);
+        if (hit && shelf.isOutranked) inDoubt.set(hit.threepid(), text);
+        else if (hit?.owner) found.set(text, hit.owner);
         if (pacer.due) await pacer.rest();
       }
     }
+    for (const { threepid, userId } of await this.#parts.identity.lookup([...inDoubt.keys()], options))
+      found.set(inDoubt.get(threepid) ?? '', userId);
     return found;
   }
 
@@ -142,7 +155,8 @@ export class HashedLookup {
       if (performance.now() - shelf.fedAt < 1.5 * settings.refresh) return;
     }
 
-    const book = new AddressBook(realm);
+    const book = new AddressBook(realm, isVerbatim(link));
+    const fail = (reason: string): Error => link.failure('address listing', new Error(reason));
     const pacer = new Pacer(this.#stopped.signal);
     let rows = 0;
     for await (const batch of link.stream(
@@ -151,14 +165,11 @@ export class HashedLookup {
     )) {
       for (const mapping of batch) book.add(mapping);
       rows += batch.length;
-      if (book.size > settings.maxUsers || rows > ROWS_PER_ADDRESS * book.size + 10_000) {
-        throw link.failure(
-          'address listing',
-          new Error('the listing of addresses goes round in a loop, or is over index.maxUsers'),
-        );
-      }
+      checkProgress({ people: book.people, useful: book.size, wasted: rows - book.size }, settings.maxUsers, fail);
+      if (book.size > ADDRESSES_PER_PERSON * settings.maxUsers) throw fail('the listing of addresses does not end');
       if (pacer.due) await pacer.rest();
     }
+    if (book.isUnreadable) throw fail(`none of the ${rows} rows of the listing has a usable ID`);
     link.recovered('address listing');
     await this.#shelve(shelf, book);
   }
@@ -166,7 +177,7 @@ export class HashedLookup {
   /** The old book serves until the new one has been hashed. */
   async #shelve(shelf: Shelf, book: AddressBook): Promise<void> {
     reportSkipped(this.#parts.logger, shelf.link.name, book.skipped, 'no usable address or user ID');
-    if (shelf.book && this.#pepper !== undefined) await book.hashedWith(this.#pepper, this.#stopped.signal);
+    if (shelf.book) for (const pepper of this.#peppers) await book.hashedWith(pepper, this.#stopped.signal);
     shelf.book = book;
   }
 }

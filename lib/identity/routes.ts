@@ -40,7 +40,7 @@ export function identityRoutes({ settings, homeserver, identity, hashed, state }
     limiter(who, Math.max(1, addresses));
   }
   const accounts = new Accounts(state, tokenLifetime, policy);
-  const peppers = new Peppers(state, hashing, async (pepper) => hashed?.prepare(pepper));
+  const peppers = new Peppers(state, hashing, async (wanted) => hashed?.prepare(wanted));
   const served = [v1 ? V1 : [], v2 ? V2 : []].flat();
 
   return [

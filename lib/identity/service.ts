@@ -6,6 +6,7 @@ import type { Logger } from '../contracts/logger.js';
 import { threepidKey } from '../matrix/threepid.js';
 import type { Link } from '../stores/link.js';
 import { cleanThreepid, reportSkipped, resolveId } from '../stores/person.js';
+import { isVerbatim } from '../stores/store-links.js';
 
 /** Finds out whose an address is. */
 export interface IdentityService {
@@ -35,12 +36,13 @@ const isThreepid = (value: unknown): boolean => {
 
 export function identityService({ stores, realm, logger, maxAddresses }: Parts): IdentityService {
   /** The owner of each address, or `null` where there are several. */
-  function ownersIn(store: string, mappings: readonly Mapping[]): Map<string, string | null> {
+  function ownersIn(link: Link<Store>, mappings: readonly Mapping[]): Map<string, string | null> {
+    const store = link.name;
     const owners = new Map<string, string | null>();
     let skipped = 0;
     for (const mapping of mappings as readonly (Mapping | undefined)[]) {
       const threepid = cleanThreepid(mapping?.threepid, realm);
-      const userId = resolveId(mapping?.id, realm)?.userId;
+      const userId = resolveId(mapping?.id, realm, isVerbatim(link))?.userId;
       if (!threepid || userId === undefined) {
         skipped++;
         continue;
@@ -73,7 +75,7 @@ export function identityService({ stores, realm, logger, maxAddresses }: Parts):
         const { identity } = link.target;
         if (!identity || open.size === 0) continue;
         const owners = await link.call('lookup', options, async (context) =>
-          ownersIn(link.name, await identity.lookup([...open.values()], context)),
+          ownersIn(link, await identity.lookup([...open.values()], context)),
         );
         for (const [key, owner] of owners) if (open.delete(key)) found.set(key, owner);
       }

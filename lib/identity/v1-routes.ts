@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { isIP } from 'node:net';
 import * as t from 'io-ts';
 import { readJson } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
@@ -20,9 +21,14 @@ interface Parts {
 const BulkLookup = t.type({ threepids: t.array(t.tuple([t.string, t.string])) });
 const VALID_FOR_MS = 86_400_000;
 
-/** These routes have no user, so the limit is for each address: the one that the nearest proxy saw, if there is one. */
-const clientOf = (request: HttpRequest): string =>
-  request.header('x-forwarded-for')?.split(',').at(-1)?.trim() ?? request.remoteAddress ?? '';
+const PRIVATE_ADDRESS = /^(?:(?:::ffff:)?(?:127|10|192\.168|172\.(?:1[6-9]|2\d|3[01]))\.|::1$|f[cd]..:|$)/i;
+
+/** These routes have no user, so the limit is for each address: the one that a proxy saw, if it can be one of ours. */
+function clientOf(request: HttpRequest): string {
+  const peer = request.remoteAddress ?? '';
+  const forwarded = request.header('x-forwarded-for')?.split(',').at(-1)?.trim() ?? '';
+  return PRIVATE_ADDRESS.test(peer) && isIP(forwarded) ? forwarded : peer;
+}
 
 function parameter(request: HttpRequest, name: string): string {
   const value = new URLSearchParams(request.query).get(name);

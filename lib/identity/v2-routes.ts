@@ -11,6 +11,7 @@ import { parseUserId } from '../matrix/user-id.js';
 import type { Link } from '../stores/link.js';
 import { HOMESERVER } from '../stores/store-links.js';
 import type { Accounts } from './accounts.js';
+import { fromLookupSpelling } from './address-book.js';
 import type { HashedLookup } from './hashed-lookup.js';
 import type { Peppers } from './peppers.js';
 import type { IdentityService } from './service.js';
@@ -93,11 +94,7 @@ export function v2Routes({
     requester: string,
     signal: AbortSignal,
   ): Promise<[string, string][]> {
-    const asked = addresses.map((text) => ({
-      text,
-      address: text.slice(0, Math.max(0, text.lastIndexOf(' '))),
-      medium: text.slice(text.lastIndexOf(' ') + 1),
-    }));
+    const asked = addresses.map((text) => ({ text, ...fromLookupSpelling(text) }));
     const owners = new Map(
       (await identity.lookup(asked, { requester, signal })).map(({ threepid, userId }) => [threepid, userId]),
     );
@@ -122,7 +119,11 @@ export function v2Routes({
     if (algorithm === 'none')
       return { mappings: Object.fromEntries(await plainLookup(addresses, userId, request.signal)) };
     if (!hashed) throw new UnavailableError(HOMESERVER, 'none is configured');
-    return { mappings: Object.fromEntries(await hashed.lookup(addresses, pepper)) };
+    return {
+      mappings: Object.fromEntries(
+        await hashed.lookup(addresses, pepper, { requester: userId, signal: request.signal }),
+      ),
+    };
   }
 
   const route = (

@@ -3,7 +3,7 @@ import type { StoreUser } from '../contracts/people.js';
 import type { IndexEntry, Listing } from '../contracts/search-index.js';
 import { Pacer } from '../runtime/pacer.js';
 import { reportSkipped } from '../stores/person.js';
-import { StringTable } from './embedded/string-table.js';
+import { StringTable } from '../runtime/string-table.js';
 
 export interface ListingPlan {
   readonly source: string;
@@ -15,11 +15,22 @@ export interface ListingPlan {
   readonly maxUsers: number;
   readonly onProgress?: (listed: number) => void;
   /** Makes the error for a listing that must not be believed. */
-  fail(reason: string): Error;
+  readonly fail: (reason: string) => Error;
 }
 
 // Paging by offset repeats a few rows when the backend changes meanwhile. A loop soon repeats more than it has.
 const REPEATS_ALLOWED = 10_000;
+
+/** Ends a listing that is too long, or that seems endless. */
+export function checkProgress(
+  { people, useful, wasted }: Readonly<Record<'people' | 'useful' | 'wasted', number>>,
+  maxUsers: number,
+  fail: (reason: string) => Error,
+): void {
+  if (people > maxUsers) throw fail(`the listing has more than ${maxUsers} people (index.maxUsers)`);
+  if (wasted > 10 * useful + REPEATS_ALLOWED)
+    throw fail('the listing goes round in a loop, or holds little but bad rows');
+}
 
 /** A source's rows as the index wants them: canonical, distinct, and failing if they cannot be all of them. */
 export class CheckedListing implements Listing {
@@ -51,11 +62,8 @@ export class CheckedListing implements Listing {
     const pacer = new Pacer(signal);
     for await (const rows of plan.rows) {
       yield rows.map((row) => this.#admit(plan.toEntry(row))).filter((entry) => entry !== undefined);
-      if (this.listed > plan.maxUsers)
-        throw plan.fail(`the listing has more than ${plan.maxUsers} people (index.maxUsers)`);
-      if (this.#repeats + this.skipped > 10 * this.listed + REPEATS_ALLOWED) {
-        throw plan.fail('the listing goes round in a loop, or holds little but bad rows');
-      }
+      const wasted = this.#repeats + this.skipped;
+      checkProgress({ people: this.listed, useful: this.listed, wasted }, plan.maxUsers, plan.fail);
       plan.onProgress?.(this.listed);
       if (pacer.due) await pacer.rest();
     }

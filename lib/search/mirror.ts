@@ -6,10 +6,10 @@ import type { StoreUser } from '../contracts/people.js';
 import type { IndexEntry, SearchIndex } from '../contracts/search-index.js';
 import { orOutage, type Link } from '../stores/link.js';
 import { toPerson } from '../stores/person.js';
-import { HOMESERVER } from '../stores/store-links.js';
+import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
 import { Coverage } from './coverage.js';
 import { CheckedListing } from './listing.js';
-import { Schedule } from './schedule.js';
+import { Schedule } from '../runtime/schedule.js';
 import type { IndexSettings } from './settings.js';
 
 /** How one store's listing went. */
@@ -153,9 +153,10 @@ export class Mirror {
     return (this.#clock = Math.max(this.#clock + 1, Date.now() * 1000));
   }
 
-  #toEntry(source: string, row: unknown, asOf: number, removed = false): IndexEntry | undefined {
+  #toEntry(link: Link<unknown>, row: unknown, asOf: number, removed = false): IndexEntry | undefined {
+    const source = link.name;
     const { realm, keepThreepids } = this.#parts;
-    const person = toPerson(row, source, realm, source === HOMESERVER);
+    const person = toPerson(row, source, realm, isVerbatim(link));
     if (!person) return undefined;
     const { userId, displayName, avatarUrl, threepids, roles, keywords } = person;
     if (removed) return { userId, source, asOf, status: 'removed' };
@@ -174,13 +175,14 @@ export class Mirror {
   }
 
   async #put(source: string, user: StoreUser, removed = false, asOf = this.#now()): Promise<void> {
-    const { index } = this.#parts;
-    if (!this.#schedules.has(source)) {
+    const { index, sources } = this.#parts;
+    const link = sources.find((each) => each.link.name === source)?.link;
+    if (!link) {
       throw new InvalidInputError(
         `"${source}" is not an indexed store. Those are: ${[...this.#schedules.keys()].join(', ') || 'none'}.`,
       );
     }
-    const entry = this.#toEntry(source, user, asOf, removed);
+    const entry = this.#toEntry(link, user, asOf, removed);
     if (!entry) throw new InvalidInputError('The id must be a user name or a Matrix ID.');
     // It may have to wait for a large listing to be indexed.
     await index.call('write', { timeout: Infinity }, (context) => index.target.put(entry, context));
@@ -220,7 +222,7 @@ export class Mirror {
         source: store,
         asOf,
         rows: link.stream('listing', (listContext) => source.list(listContext)),
-        toEntry: (row: StoreUser) => this.#toEntry(store, row, asOf),
+        toEntry: (row: StoreUser) => this.#toEntry(link, row, asOf),
         maxUsers: settings.maxUsers,
         fail: (reason: string) => link.failure('listing', new Error(reason)),
         onProgress,

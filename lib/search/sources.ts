@@ -3,6 +3,7 @@ import type { Person } from '../contracts/people.js';
 import type { IndexDocument, IndexRecord } from '../contracts/search-index.js';
 import type { Store } from '../contracts/store.js';
 import type { Link } from '../stores/link.js';
+import { appearanceOf } from '../stores/person.js';
 import type { Analyzer } from './analyzer.js';
 import { noKeys } from './keys.js';
 import type { Source } from './mirror.js';
@@ -41,11 +42,6 @@ export function describer(
     const rows = rowsIn(record).sort(byPrecedence);
     if (!rows[0]) return { keys: noKeys(), tier: 0 };
     const { keys, tier } = analyzer.analyse(rows[0].userId, rows);
-    return {
-      keys,
-      tier,
-      displayName: rows.find((row) => row.displayName)?.displayName,
-      avatarUrl: rows.find((row) => row.avatarUrl)?.avatarUrl,
-    };
+    return { keys, tier, ...appearanceOf(rows) };
   };
 }

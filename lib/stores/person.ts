@@ -59,14 +59,16 @@ export function cleanProfile({ displayName, avatarUrl, threepids, roles }: Unche
   });
 }
 
-export function resolveId(id: unknown, realm: Realm): MatrixUser | undefined {
+/** `verbatim` is for the homeserver's own IDs. */
+export function resolveId(id: unknown, realm: Realm, verbatim = false): MatrixUser | undefined {
+  if (verbatim && typeof id === 'string') return parseUserId(id);
   return typeof id === 'string' || Number.isSafeInteger(id) ? userFromStore(String(id), realm.domain) : undefined;
 }
 
-/** A row in canonical form, or `undefined` if it has no usable ID. `verbatim` is for the homeserver's own IDs. */
+/** A row in canonical form, or `undefined` if it has no usable ID. */
 export function toPerson(row: unknown, source: string, realm: Realm, verbatim = false): Person | undefined {
   const given = (row ?? {}) as Unchecked<StoreUser>;
-  const user = verbatim && typeof given.id === 'string' ? parseUserId(given.id) : resolveId(given.id, realm);
+  const user = resolveId(given.id, realm, verbatim);
   if (!user) return undefined;
   const keywords = cleanWords(given.keywords);
   return { userId: user.userId, source, ...cleanProfile(given, realm), ...(keywords && { keywords }) };
@@ -76,13 +78,18 @@ export function reportSkipped(logger: Logger, store: string, skipped: number, wh
   if (skipped > 0) logger.warn({ store, skipped }, `${store}: skipped ${skipped} bad row(s): ${why}`);
 }
 
+/** The first name and the first avatar. */
+export const appearanceOf = (profiles: readonly Profile[]): Pick<Profile, 'displayName' | 'avatarUrl'> => ({
+  displayName: profiles.find(({ displayName }) => displayName)?.displayName,
+  avatarUrl: profiles.find(({ avatarUrl }) => avatarUrl)?.avatarUrl,
+});
+
 /** The first value for each field, and the union of 3PIDs and roles. */
 export function mergeProfiles(profiles: readonly Profile[]): Profile {
   const withThreepids = profiles.filter(({ threepids }) => threepids);
   const withRoles = profiles.filter(({ roles }) => roles);
   return compact({
-    displayName: profiles.find(({ displayName }) => displayName)?.displayName,
-    avatarUrl: profiles.find(({ avatarUrl }) => avatarUrl)?.avatarUrl,
+    ...appearanceOf(profiles),
     threepids: withThreepids[0] && distinct(withThreepids.flatMap(({ threepids = [] }) => threepids)),
     roles: withRoles[0] && [...new Set(withRoles.flatMap(({ roles = [] }) => roles))],
   });

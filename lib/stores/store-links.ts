@@ -5,6 +5,10 @@ export const HOMESERVER = 'homeserver';
 export const INDEX = 'index';
 export const STATE = 'state';
 
+/** Whether the Matrix IDs that come through a link are kept as they are. */
+export const isVerbatim = ({ name, target }: Link<unknown>): boolean =>
+  name === HOMESERVER || (target as Store).verbatimIds === true;
+
 /** Links to the stores, in order of precedence, each under a name of its own. */
 export function linkStores(stores: readonly Store[], environment: LinkEnvironment): Link<Store>[] {
   const taken = new Set([HOMESERVER, INDEX, STATE]);

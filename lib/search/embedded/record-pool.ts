@@ -1,6 +1,6 @@
 import type { Threepid } from '../../contracts/people.js';
 import type { IndexEntry, IndexRecord } from '../../contracts/search-index.js';
-import { IntList } from './arrays.js';
+import { IntList } from '../../runtime/arrays.js';
 
 const MAX_CHUNK_BYTES = 1 << 20;
 

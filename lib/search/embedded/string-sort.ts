@@ -1,5 +1,5 @@
 import type { Pacer } from '../../runtime/pacer.js';
-import type { StringTable } from './string-table.js';
+import type { StringTable } from '../../runtime/string-table.js';
 
 const WORK_PER_SLICE = 20_000;
 

@@ -178,7 +178,7 @@ describe('the identity service', () => {
     const book = new AddressBook({ domain: 'example.org' });
     book.add({ id: 'kim', threepid: email('Alice@example.com') });
     const ownerOf = await book.hashedWith('matrixrocks', new AbortController().signal);
-    expect(ownerOf(Buffer.from('4kenr7N9drpCJ4AfalmlGQVsOn3o2RHjkADUpXJWZUc', 'base64url'))).to.equal(KIM);
+    expect(ownerOf(Buffer.from('4kenr7N9drpCJ4AfalmlGQVsOn3o2RHjkADUpXJWZUc', 'base64url')).owner).to.equal(KIM);
     const seed = 'YJDBA9Xnr2sVqXD9Vj7XVUnmFZcZrlw8Md7kMW+3XA1';
     expect([publicKeyOf(seed), signatureOf({ two: 'Two', one: 1 }, seed)]).to.deep.equal([
       'XGX0JRS2Af3be3knz2fBiRbApjm2Dh61gXDJA8kcJNI',
@@ -250,11 +250,65 @@ describe('the identity service', () => {
       await until(async () => (await pepperFor(alice)) !== pepper);
       expect([
         await lookUp(bob, asked, { pepper }),
-        await lookUp(alice, asked, { pepper }),
-        await lookUp(alice, asked),
-      ]).to.deep.equal([[KIM], '400 M_INVALID_PEPPER', [KIM]]);
+        await lookUp(bob, asked),
+        await lookUp(bob, asked, { pepper }),
+      ]).to.deep.equal([[KIM], [KIM], '400 M_INVALID_PEPPER']);
     });
   }
+
+  it("fails none of a user's overlapping lookups, however often the pepper is due", async () => {
+    const { register, pepperFor, lookUp } = await serve({ hashing: { rotationPolicy: 'per_requests', requests: 1 } });
+    const token = await register();
+    const told = [];
+    for (let count = 0; count < 30; count++) {
+      told.push(await pepperFor(token));
+      if (count >= 4)
+        expect(await lookUp(token, ['kim@corp.example email'], { pepper: told[count - 4] })).to.deep.equal([KIM]);
+    }
+    expect(new Set(told).size).to.be.above(3);
+  });
+
+  for (const enabled of [true, false]) {
+    it(`keeps its addresses when a listing has no usable ID, with the index ${enabled ? 'on' : 'off'}`, async () => {
+      const backend = await using(fakeRestBackend({ people: identities }));
+      const stores = [restStore({ host: backend.url, endpoints: { list: '/users' } })];
+      const { register, lookUp, kit } = await serve({ stores, index: { enabled, maxUsers: 3 } });
+      await kit.index.refresh();
+      backend.people = [{ username: '@', threepids: [email('x@corp.example')] }];
+      await kit.index.refresh().catch(() => {});
+      expect(kit.log.text('warn')).to.include('has a usable ID');
+      expect(await lookUp(await register(), ['kim@corp.example email'])).to.deep.equal([KIM]);
+    });
+  }
+
+  it('lets an earlier store that cannot list decide whose a hashed address is', async () => {
+    const lookup = async (asked) =>
+      asked.filter(({ medium }) => medium === 'email').map((threepid) => ({ threepid, id: 'real' }));
+    const { register, lookUp } = await serve({
+      stores: [{ name: 'first', identity: { lookup } }, memoryStore({ identities })],
+    });
+    expect(await lookUp(await register(), ['kim@corp.example email', '442079460000 msisdn'])).to.deep.equal([
+      '@real:example.org',
+      KIM,
+    ]);
+  });
+
+  it('answers 503 to a registration that cannot be stored', async () => {
+    const fail = () => Promise.reject(new Error('full'));
+    const { tryRegister } = await serve({ state: { get: fail, set: fail, delete: fail } });
+    expect((await tryRegister(homeserver.openIdFor(KIM))).status).to.equal(503);
+  });
+
+  it('believes X-Forwarded-For, for the limit on v1, only from a private address', async () => {
+    const { kit } = await serve({ identity: { v1: true, rateLimit: { perSecond: 0.01, burst: 1 } } });
+    const ask = async (remoteAddress, claimed) => {
+      const headers = { 'x-forwarded-for': claimed };
+      const request = new Request('http://kit/_matrix/identity/api/v1/lookup?medium=email&address=a@b', { headers });
+      return (await kit.fetch(request, { remoteAddress })).status;
+    };
+    expect([await ask('10.0.0.1', '192.0.2.1'), await ask('10.0.0.1', '192.0.2.2')]).to.deep.equal([200, 200]);
+    expect([await ask('203.0.113.9', '192.0.2.3'), await ask('203.0.113.9', '192.0.2.4')]).to.deep.equal([200, 429]);
+  });
 
   it('limits each user by the number of addresses, and a lookup by its size', async () => {
     const { register, lookUp } = await serve({ identity: { rateLimit: { perSecond: 0.01, burst: 10_005 } } });

@@ -4,7 +4,7 @@ import { Pacer } from '../../../lib/runtime/pacer.js';
 import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
 import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
 import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
-import { StringTable } from '../../../lib/search/embedded/string-table.js';
+import { StringTable } from '../../../lib/runtime/string-table.js';
 import { noKeys } from '../../../lib/search/keys.js';
 import { kitWith, listedStore, SEEDED } from '../../support/harness.js';
 import { indexLaws } from './index-laws.js';
