@@ -29,7 +29,6 @@ import { KINDS, listedStore, sectionStore, type Adapters, type Kind, type StoreM
 const FOREIGN_SECTIONS = [
   ...['accountConfig', 'appsvc', 'firebase', 'forward', 'internal', 'invite', 'key', 'logging', 'lookup'],
   ...['netiq', 'notification', 'register', 'session', 'threepid', 'view', 'wordpress'],
-  ...['ldap', 'sql', 'synapseSql'],
 ];
 
 export interface Config {

@@ -16,6 +16,9 @@ const ADAPTERS = {
   rest: () => import('../rest/store.js'),
   exec: () => import('../exec/store.js'),
   memory: () => import('../memory/store.js'),
+  ldap: () => import('../ldap/store.js'),
+  sql: () => import('../sql/store.js'),
+  synapseSql: () => import('../sql/synapse.js'),
 } satisfies Record<string, () => Promise<{ storeSetting: StoreSetting }>>;
 
 export type Kind = keyof typeof ADAPTERS;

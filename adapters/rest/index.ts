@@ -9,7 +9,8 @@ import { inCode } from '../wire/store-settings.js';
 import type { RestStoreOptions } from './settings.js';
 import { storeSetting } from './store.js';
 
-export type { HttpOptions, TlsOptions } from '../wire/http-settings.js';
+export type { HttpOptions } from '../wire/http-settings.js';
+export type { TlsOptions } from '../wire/tls-settings.js';
 export type { StoreOptions } from '../wire/store-settings.js';
 export type { RestStoreOptions };
 

@@ -4,6 +4,9 @@ import { dirname, join, resolve } from 'node:path';
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import type { StateStore } from '../../lib/contracts/state-store.js';
+import { section } from '../../lib/settings/section.js';
+import { decodeOptions } from '../../lib/settings/setting.js';
+import { word } from '../../lib/settings/values.js';
 import { decodeJson } from '../wire/json.js';
 
 const FORMAT = 1;
@@ -55,8 +58,8 @@ async function flush(path: string, content?: string): Promise<void> {
  * createKit({ domain: 'example.org', homeserver, stores, state: fileState({ path: './state' }) });
  * ```
  */
-export function fileState(options: string | { readonly path: string }): StateStore {
-  const directory = resolve(typeof options === 'string' ? options : options.path);
+export function fileState(options: { readonly path: string }): StateStore {
+  const directory = resolve(decodeOptions('fileState', section({ path: word }), options).path);
   const pathOf = (key: string): string =>
     join(directory, `${/^[a-z]{0,16}/.exec(key)?.[0] ?? ''}-${hash('sha256', key)}.json`);
   let swept = { at: -Infinity, done: Promise.resolve() };

@@ -37,11 +37,7 @@ const PEOPLE: readonly (readonly [username: string, displayName: string, departm
   ['u1034', 'Անի Գրիգորյան', 'Research'],
 ];
 
-/**
- * Made-up staff of a made-up hospital, in a dozen scripts. `kim.park` has the password `kim.park-password`, the address
- * `kim.park@corp.example`, the keyword `Radiology` and the role `radiology`; the others likewise.
- */
-export const cast: readonly MemoryIdentity[] = PEOPLE.map(([username, displayName, department, phone]) => ({
+export const madeUp = (username: string, displayName: string, department: string, phone?: string): MemoryIdentity => ({
   username,
   password: `${username}-password`,
   displayName,
@@ -51,4 +47,10 @@ export const cast: readonly MemoryIdentity[] = PEOPLE.map(([username, displayNam
   ],
   roles: [department.toLowerCase()],
   keywords: [department],
-}));
+});
+
+/**
+ * Made-up staff of a made-up hospital, in a dozen scripts. `kim.park` has the password `kim.park-password`, the address
+ * `kim.park@corp.example`, the keyword `Radiology` and the role `radiology`; the others likewise.
+ */
+export const cast: readonly MemoryIdentity[] = PEOPLE.map((person) => madeUp(...person));

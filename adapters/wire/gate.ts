@@ -2,10 +2,12 @@
 export class Gate {
   readonly #size: number;
   readonly #maxWaiting: number;
+  readonly #sizeSetting: string;
   readonly #waiting = new Set<() => void>();
   #inside = 0;
 
-  constructor(size: number, maxWaiting: number) {
+  constructor(size: number, maxWaiting: number, sizeSetting = 'concurrency') {
+    this.#sizeSetting = sizeSetting;
     this.#size = size;
     this.#maxWaiting = maxWaiting;
   }
@@ -35,7 +37,7 @@ export class Gate {
   #turn(signal: AbortSignal): Promise<void> {
     if (this.#waiting.size >= this.#maxWaiting) {
       throw new Error(
-        `was not run: ${this.#size} are running (concurrency) and ${this.#maxWaiting} calls wait (maxQueue)`,
+        `was not run: ${this.#size} are running (${this.#sizeSetting}) and ${this.#maxWaiting} calls wait (maxQueue)`,
       );
     }
     return new Promise((resolve, reject) => {

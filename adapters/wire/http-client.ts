@@ -4,6 +4,7 @@ import got, { type Got, type Method, type PlainResponse } from 'got';
 import { UnavailableError } from '../../lib/contracts/errors.js';
 import { VERSION } from '../../lib/version.js';
 import type { HttpSettings } from './http-settings.js';
+import { describeNetworkError } from './network-error.js';
 
 export interface HttpCall {
   readonly method: string;
@@ -36,19 +37,6 @@ export function publicUrl(url: string, base?: string): string {
 
 export const describeCall = ({ method, url }: Pick<HttpCall, 'method' | 'url'>): string =>
   `${method} ${publicUrl(url)}`;
-
-export function describeNetworkError(code = 'an unknown error'): string {
-  if (code === 'ECONNREFUSED') return 'the connection was refused (ECONNREFUSED). Is the server running?';
-  if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') return `the host name does not resolve (${code})`;
-  if (code === 'ECONNRESET' || code === 'EPIPE') return `the connection was cut (${code})`;
-  if (code.includes('CERTIFICATE_REQUIRED'))
-    return `the server wants a client certificate (${code}). Set tls.cert and tls.key.`;
-  if (/CERT|SIGNATURE/.test(code))
-    return `the server's certificate is not accepted (${code}). For a private CA, set tls.ca.`;
-  if (code === 'EPROTO' || code.startsWith('ERR_SSL'))
-    return `TLS could not be set up (${code}). Does that port speak https?`;
-  return code;
-}
 
 class StaleConnection extends Error {}
 

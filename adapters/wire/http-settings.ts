@@ -1,23 +1,8 @@
-import { createPrivateKey, X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { dictionary, section, STRAY_KEY } from '../../lib/settings/section.js';
+import { dictionary, STRAY_KEY } from '../../lib/settings/section.js';
 import { optional, refine, withDefault, type Setting } from '../../lib/settings/setting.js';
-import { duration, integer, text, textual, word, type Duration } from '../../lib/settings/values.js';
-
+import { duration, integer, text, textual, type Duration } from '../../lib/settings/values.js';
 import { DEFAULT_REPLY_BYTES } from './store-settings.js';
-
-/** Each is the path of a PEM file, or the PEM text itself. */
-export interface TlsOptions {
-  /** The authority to trust, in place of the public ones. */
-  readonly ca?: string;
-  /** A client certificate. */
-  readonly cert?: string;
-  /** Its private key. */
-  readonly key?: string;
-  /** For an encrypted key. */
-  readonly passphrase?: string;
-}
+import { tlsSetting, type TlsOptions } from './tls-settings.js';
 
 /** How a server is called. */
 export interface HttpOptions {
@@ -53,45 +38,6 @@ const headers = refine(dictionary(optional(text)), (given, reject) => {
   });
   return Object.fromEntries(entries);
 });
-
-function pem(directory: string): Setting<string | undefined> {
-  return optional(
-    refine(word, (given, reject) => {
-      if (given.includes('-----BEGIN')) return given;
-      try {
-        return readFileSync(resolve(directory, given), 'utf8');
-      } catch (error) {
-        reject(
-          '',
-          `names a file that cannot be read (${(error as { code: string }).code}). Paths start at ${directory}.`,
-        );
-        return '';
-      }
-    }),
-  );
-}
-
-function succeeds(attempt: () => unknown): boolean {
-  try {
-    return attempt() !== false;
-  } catch {
-    return false;
-  }
-}
-
-export function tlsSetting(directory: string): Setting<TlsOptions> {
-  const files = section({ ca: pem(directory), cert: pem(directory), key: pem(directory), passphrase: optional(text) });
-  return refine(files, (tls, reject): TlsOptions => {
-    const { ca, cert, key, passphrase } = tls;
-    if (ca !== undefined && !succeeds(() => new X509Certificate(ca))) reject('ca', 'holds no PEM certificate.');
-    if (cert === undefined && key === undefined) return tls;
-    if (cert === undefined || key === undefined) reject('', 'needs both cert and key for a client certificate.');
-    else if (!succeeds(() => new X509Certificate(cert).checkPrivateKey(createPrivateKey({ key, passphrase })))) {
-      reject('key', 'is not the PEM key of cert, or needs another passphrase.');
-    }
-    return tls;
-  });
-}
 
 export function httpFields(directory: string): { [K in keyof HttpSettings]: Setting<HttpSettings[K]> } {
   return {

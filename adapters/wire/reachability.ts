@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import type { Finding } from '../../lib/contracts/store.js';
-import { describeNetworkError } from './http-client.js';
+import { describeNetworkError } from './network-error.js';
 
 async function probe(origin: string, signal: AbortSignal): Promise<string | undefined> {
   const { hostname, port, protocol } = new URL(origin);

@@ -89,15 +89,20 @@ class OneSearch {
     return new Shortlist(this.#request.limit + 1, this.#viewer, this.#merge.judge);
   }
 
-  async #collect(asking: Promise<Harvest>): Promise<void> {
-    const harvest = await orOutage(asking);
-    if (harvest instanceof UnavailableError) {
-      this.#outage ??= harvest;
-      return;
+  /** Takes in what one source says. A store may answer one kind of search unasked, which is no sign that it is up. */
+  async #collect(askings: readonly Promise<Harvest>[]): Promise<void> {
+    let [failed, found] = [false, false];
+    for (const harvest of await Promise.all(askings.map(orOutage))) {
+      if (harvest instanceof UnavailableError) {
+        this.#outage ??= harvest;
+        failed = true;
+        continue;
+      }
+      found ||= harvest.rows.length > 0;
+      this.#limited ||= harvest.limited;
+      for (const row of harvest.rows) this.#merge.live.set(row, harvest.by);
     }
-    this.#answers++;
-    this.#limited ||= harvest.limited;
-    for (const row of harvest.rows) this.#merge.live.set(row, harvest.by);
+    if (found || !failed) this.#answers++;
   }
 
   #question(call: LinkCall): Parameters<typeof askStore>[3] {
@@ -115,7 +120,7 @@ class OneSearch {
     await Promise.all(
       stores.flatMap((link) => {
         const { directory } = link.target;
-        return directory ? ways.map((by) => this.#collect(askStore(link, directory, by, this.#question(call)))) : [];
+        return directory ? this.#collect(ways.map((by) => askStore(link, directory, by, this.#question(call)))) : [];
       }),
     );
   }
@@ -124,7 +129,7 @@ class OneSearch {
     const { homeserver, settings } = this.#parts;
     const { caller } = this.#request;
     if (!homeserver || !caller || settings.exclude.homeserver) return;
-    await this.#collect(askHomeserver(homeserver, caller, this.#question(this.#deadline.whole)));
+    await this.#collect([askHomeserver(homeserver, caller, this.#question(this.#deadline.whole))]);
   }
 
   /** Asks the index, and asks live the stores that it does not hold yet, or all of them if it is down. */

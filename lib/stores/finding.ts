@@ -1,4 +1,10 @@
+import { UnavailableError } from '../contracts/errors.js';
 import type { Finding } from '../contracts/store.js';
+import { messageOf } from '../runtime/redact.js';
+
+/** What went wrong, without the name of the store. */
+export const reasonOf = (error: unknown): string =>
+  error instanceof UnavailableError ? error.reason : messageOf(error);
 
 export const describeFinding = (store: string, { problem, mend }: Finding): string =>
   `${store}: ${mend === undefined ? problem : `${problem.replace(/(?<![.?])$/, '.')} ${mend}`}`;

@@ -61,7 +61,7 @@ export function cleanProfile({ displayName, avatarUrl, threepids, roles }: Unche
 
 /** `verbatim` is for the homeserver's own IDs. */
 export function resolveId(id: unknown, realm: Realm, verbatim = false): MatrixUser | undefined {
-  if (verbatim && typeof id === 'string') return parseUserId(id);
+  if (verbatim && typeof id === 'string' && id.startsWith('@')) return parseUserId(id);
   return typeof id === 'string' || Number.isSafeInteger(id) ? userFromStore(String(id), realm.domain) : undefined;
 }
 

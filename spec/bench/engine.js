@@ -1,10 +1,5 @@
 // The kit on a real OpenSearch, against the bare query of Synapse's own proposal for moving its search there.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { Agent, createServer, request } from 'node:http';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { Agent, request } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openSearchIndex } from 'matrix-identity-kit/opensearch';
@@ -12,13 +7,9 @@ import { kitOver } from './engines.js';
 import { compare, table, target } from './measure.js';
 import { DOMAIN, keystrokes, people, seeded } from './people.js';
 import { mean, questions, scores } from './questions.js';
+import { freePort, withServers } from './services.js';
 
-const probe = createServer().listen(0, '127.0.0.1');
-await once(probe, 'listening');
-const { port } = probe.address();
-probe.close();
-const root = mkdtempSync(join(tmpdir(), 'kit-bench-'));
-const node = spawn('spec/services/search-engine', ['opensearch', port, root], { stdio: 'ignore' });
+const port = await freePort();
 const url = `http://127.0.0.1:${port}`;
 const agent = new Agent({ keepAlive: true });
 
@@ -52,14 +43,12 @@ async function fillBare(users) {
   }
 }
 
-try {
+await withServers(async ({ root, start: startServer }) => {
+  await startServer('spec/services/search-engine', ['opensearch', port, root], port);
   const everybody = [...people(100_000)];
   const users = new Map(everybody.map(({ user }) => [user.id, user]));
   const embedded = await kitOver(() => users.values());
-  while (!(await ask('GET', '/').catch(() => false))) {
-    if (node.exitCode !== null) throw new Error('OpenSearch did not start');
-    await sleep(500);
-  }
+  while (!(await ask('GET', '/').catch(() => false))) await sleep(500);
   await fillBare([...users.values()]);
   const start = performance.now();
   const onEngine = await kitOver(() => users.values(), {
@@ -101,8 +90,5 @@ try {
   );
   target('points of quality below the embedded index', quality[0] - quality[1], { atMost: 1 });
   target('throughput against the bare query', kit.rate / bare.rate, { atLeast: 0.3334 });
-} finally {
   agent.destroy();
-  if (node.kill()) await once(node, 'exit');
-  rmSync(root, { recursive: true });
-}
+});

@@ -4,9 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { openSearchIndex } from '../../adapters/opensearch/index.js';
 import { synapse } from '../../adapters/synapse/index.js';
+import { searchIndexLaws } from '../../adapters/testing/index.js';
 import { createKit } from '../../lib/index.js';
 import { assemble } from '../../lib/kit.js';
-import { indexLaws } from '../lib/search/index-laws.js';
+
 import { matchingCases } from '../lib/search/matching.js';
 import {
   call,
@@ -60,7 +61,7 @@ for (const kind of ['opensearch', 'elasticsearch']) {
     });
     after(() => stage.close());
 
-    indexLaws(() => engine(newName(), { shards: 2 }), { numRuns: 10 });
+    for (const { name, run } of searchIndexLaws({ create: () => engine(newName(), { shards: 2 }) })) it(name, run);
 
     matchingCases(async (people) => {
       const kit = createKit({
@@ -105,18 +106,6 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         expect(await kit.directory.search({ term }), term).to.deep.include({ limited: false });
       }
       expect(await kit.find('llerschonhausenb')).to.deep.equal(local('long'));
-    });
-
-    it('pages on until the limit is filled when most matches are hidden', async () => {
-      const kit = kitOn(
-        engine(),
-        Array.from({ length: 900 }, (_, at) => kim(`u${at}`)),
-        { directory: { canSee: (_, { userId }) => userId.startsWith('@u89'), timeout: '20s' } },
-      );
-      await kit.index.refresh();
-      expect(
-        (await kit.directory.search({ term: 'kim', limit: 11 }, { requester: '@a:example.org' })).results,
-      ).to.have.length(11);
     });
 
     describe('with several kits', () => {

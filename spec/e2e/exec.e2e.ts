@@ -1,8 +1,11 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
+import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { loadConfig } from '../../adapters/config/index.js';
 import { everyExecutable } from '../adapters/exec/every-executable.js';
 import { collect, context } from '../adapters/exec/scripts.js';
-import { email, ids, kitWith, local } from '../support/harness.js';
+import { email, folder, ids, kitWith, local } from '../support/harness.js';
 
 describe('the Exec store with a Python script', () =>
   everyExecutable(`#!/usr/bin/env python3
@@ -14,6 +17,16 @@ sys.stdout.buffer.write(os.environb[b"REPLY"])
 describe('the Exec examples', () => {
   before(() => (process.env.KIT_SECRET = 'for the examples'));
   after(() => delete process.env.KIT_SECRET);
+
+  const laws = storeLaws({
+    people: cast.slice(0, 2).map((person) => ({ ...person, threepids: person.threepids.slice(0, 1) })),
+    create: async () => (await loadConfig('examples/exec/store.yaml')).stores[0],
+    async createBroken() {
+      const files = { 'store.yaml': readFileSync('examples/exec/store.yaml'), 'store.py': '#!/bin/sh\nexit 70\n' };
+      return (await loadConfig(join(folder(files), 'store.yaml'))).stores[0];
+    },
+  });
+  for (const { name, run } of laws) it(`keep the law: ${name}`, run);
 
   it('log in through the shell script', async () => {
     const { auth } = kitWith(await loadConfig('examples/exec/login.yaml'));

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
-import { join, resolve } from 'node:path';
+
 import KeyvPostgres from '@keyv/postgres';
 import { expect } from 'chai';
 import { Keyv } from 'keyv';
@@ -11,8 +11,8 @@ import { keyvState } from '../../adapters/state/index.js';
 import { synapse as synapseAt } from '../../adapters/synapse/index.js';
 import { fakeRestBackend } from '../../adapters/testing/index.js';
 import { certificate } from '../support/certificate.js';
-import { call, freePort, kitWith, later, listen, rejection, until } from '../support/harness.js';
-import { launch } from '../support/process.js';
+import { call, freePort, kitWith, listen, rejection, until } from '../support/harness.js';
+
 import { logIn, Stage } from './services.js';
 
 describe('the identity service with a real Synapse', () => {
@@ -123,13 +123,7 @@ describe('the identity service with a real Synapse', () => {
 
   it('shares its state between two kits through a real PostgreSQL, whose outage is no dead token', async () => {
     const port = await freePort();
-    async function startPostgres() {
-      const run = launch(resolve('spec/services/postgres'), [port, join(stage.root, 'postgres')]);
-      later(() => run.stop('SIGINT'));
-      await run.ready(() => run.stderr.includes('ready to accept connections'), 60_000);
-      return run;
-    }
-    const postgres = await startPostgres();
+    const postgres = await stage.postgres(port);
     const store = () =>
       new KeyvPostgres({ uri: `postgresql://postgres@127.0.0.1:${port}/postgres`, idleTimeoutMillis: 50 });
     const one = await embedded({ state: keyvState(new Keyv({ store: store() })) });
@@ -146,7 +140,7 @@ describe('the identity service with a real Synapse', () => {
     await once(AbortSignal.timeout(300), 'abort');
     await postgres.stop('SIGINT');
     expect((await details(other)).status).to.equal(503);
-    await startPostgres();
+    await stage.postgres(port);
     await until(async () => (await details(other)).status === 200);
     await call(`${one.url}/_matrix/identity/v2/account/logout`, { token });
     expect((await details(other)).status).to.equal(401);

@@ -55,6 +55,19 @@ export class Stage {
     return run;
   }
 
+  /** A script of spec/services, once it has said that it is ready. */
+  async service(name, args, ready, options, signal) {
+    const run = launch(resolve('spec/services', name), args, options);
+    this.#stops.push(() => run.stop(signal));
+    await run.ready(() => ready.test(run.stderr), FIRST_START_MS);
+    return run;
+  }
+
+  postgres(port, data = join(this.root, `postgres-${port}`)) {
+    // At SIGTERM it would wait for its clients to leave.
+    return this.service('postgres', [port, data], /ready to accept connections/, {}, 'SIGINT');
+  }
+
   async synapse(config = {}, env = {}) {
     const port = await freePort();
     const url = `http://127.0.0.1:${port}`;

@@ -1,5 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { searchIndexLaws } from '../../../adapters/testing/index.js';
+import { EmbeddedIndex } from '../../../lib/search/embedded/embedded-index.js';
 import { Pacer } from '../../../lib/runtime/pacer.js';
 import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
 import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
@@ -7,10 +9,9 @@ import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
 import { StringTable } from '../../../lib/runtime/string-table.js';
 import { noKeys } from '../../../lib/search/keys.js';
 import { kitWith, listedStore, SEEDED } from '../../support/harness.js';
-import { indexLaws } from './index-laws.js';
 
 describe('the embedded index', () => {
-  indexLaws(() => undefined, { numRuns: 150 });
+  for (const { name, run } of searchIndexLaws({ create: () => new EmbeddedIndex(), rounds: 100 })) it(name, run);
 
   it('numbers, finds and sorts any strings', async () => {
     const string = fc.string({ unit: fc.constantFrom('a', 'b', '\u8000', '\uffff', '😀'), maxLength: 7 });

@@ -1,0 +1,45 @@
+import type { MatrixUser } from '../../lib/contracts/people.js';
+import type { AuthProvider } from '../../lib/contracts/store.js';
+import { compact } from '../../lib/stores/person.js';
+import { isKnownHash, verifyPassword } from '../wire/password.js';
+import type { Database } from './database.js';
+import { idIn, rowReader, type Draft } from './people.js';
+import type { Query } from './settings.js';
+
+export const nameFor = ({ type }: Query, user: MatrixUser): string => (type === 'mxid' ? user.userId : user.username);
+
+/** The ID comes from the row: a database may well match `kím`, or `kim ` with a space, to `kim`. */
+export function sqlLogin(store: string, database: Database, query: Query): AuthProvider {
+  // An unknown user costs as much time as the last known one did, so that the delay does not tell them apart.
+  let decoy: string | undefined;
+
+  return {
+    async authenticate({ user, password }, { signal, logger }) {
+      const { userId } = user;
+      const { columns, rows } = await database.all(query, [nameFor(query, user)], signal);
+      const distinct = (column: string): (string | null | undefined)[] => [
+        ...new Set(rows.map((row) => row[columns.indexOf(column)])),
+      ];
+      const [ids, hashes] = [distinct('uid'), distinct('password_hash')];
+      // A CHAR column pads its value.
+      const [id, hash] = [idIn(query, ids[0]), hashes[0]?.trimEnd()];
+
+      let flaw: string | undefined;
+      if (ids.length > 1 || hashes.length > 1) flaw = 'gives several accounts';
+      else if (rows.length > 0 && id === undefined) flaw = `gives a uid that is no ${query.type ?? 'ID'}`;
+      else if (hash && !isKnownHash(hash)) flaw = 'gives a password_hash that is neither bcrypt nor argon2';
+      if (flaw) logger.warn({ store, userId }, `${store}: login of ${userId} refused: ${query.key} ${flaw}`);
+      if (flaw || id === undefined || !hash || password === '') {
+        if (decoy) await verifyPassword(password, decoy);
+        return undefined;
+      }
+
+      decoy = hash;
+      if (!(await verifyPassword(password, hash))) return undefined;
+      const account: Draft = { id };
+      const add = rowReader(columns);
+      for (const row of rows) add(account, row);
+      return compact({ ...account, keywords: undefined });
+    },
+  };
+}

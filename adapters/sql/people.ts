@@ -1,0 +1,107 @@
+import type { CallContext } from '../../lib/contracts/call.js';
+import { UnavailableError } from '../../lib/contracts/errors.js';
+import type { Mapping, StoreUser, Threepid } from '../../lib/contracts/people.js';
+import { StringTable } from '../../lib/runtime/string-table.js';
+import { checkListing } from '../wire/outcomes.js';
+import type { Database } from './database.js';
+import type { Row } from './session.js';
+import type { Query } from './settings.js';
+
+/** The ID in a cell, unless it is not what the query's type says. A user who is named `@admin:example.org` is not the admin. */
+export function idIn({ type }: Query, cell: string | null | undefined): string | undefined {
+  return cell && (type === undefined || cell.startsWith('@') === (type === 'mxid')) ? cell : undefined;
+}
+
+export interface Draft extends StoreUser {
+  displayName?: string;
+  avatarUrl?: string;
+  threepids?: Threepid[];
+  roles?: string[];
+  keywords?: string[];
+}
+
+/** Gives the way to add a row with these columns to a person. A field without a column stays unknown, rather than empty. */
+export function rowReader(columns: readonly string[]): (person: Draft, row: Row) => void {
+  const at = (name: string): number => columns.indexOf(name);
+  const all = (name: string): number[] => columns.flatMap((column, place) => (column === name ? place : []));
+  const [name, avatar, medium, address] = [at('display_name'), at('avatar_url'), at('medium'), at('address')];
+  const addresses = ['email', 'msisdn'].flatMap((own) => all(own).map((place) => ({ own, place })));
+  const [roles, keywords] = [all('role'), all('keywords')];
+  const hasAddresses = addresses.length > 0 || (medium >= 0 && address >= 0);
+
+  function gather(into: string[], places: readonly number[], row: Row): void {
+    for (const place of places) {
+      const value = row[place];
+      if (value && !into.includes(value)) into.push(value);
+    }
+  }
+  function addAddress(into: Threepid[], kind: string | null | undefined, value: string | null | undefined): void {
+    if (kind && value && !into.some((other) => other.address === value && other.medium === kind))
+      into.push({ medium: kind, address: value });
+  }
+
+  return (person, row) => {
+    if (name >= 0) person.displayName ??= row[name] ?? undefined;
+    if (avatar >= 0) person.avatarUrl ??= row[avatar] ?? undefined;
+    if (roles.length > 0) gather((person.roles ??= []), roles, row);
+    if (keywords.length > 0) gather((person.keywords ??= []), keywords, row);
+    if (!hasAddresses) return;
+    const threepids = (person.threepids ??= []);
+    for (const { own, place } of addresses) addAddress(threepids, own, row[place]);
+    if (address >= 0) addAddress(threepids, row[medium], row[address]);
+  };
+}
+
+/** The people of `list.query`, in which a join may give a person several rows. */
+export async function* listPeople(
+  store: string,
+  database: Database,
+  query: Query,
+  context: CallContext,
+): AsyncGenerator<StoreUser> {
+  const seen = new StringTable();
+  let person: Draft | undefined;
+  let skipped = 0;
+  for await (const { columns, rows } of database.list(query, context.signal)) {
+    const [uid, add] = [columns.indexOf('uid'), rowReader(columns)];
+    for (const row of rows) {
+      const id = idIn(query, row[uid]);
+      if (id === undefined) {
+        skipped++;
+        continue;
+      }
+      if (id !== person?.id) {
+        if (person) yield person;
+        // The index would keep the first part of such a person, and lose the rest.
+        const known = seen.size;
+        if (seen.add(id) < known)
+          throw new UnavailableError(store, `${query.key} gives one person's rows apart. Add ORDER BY uid.`);
+        person = { id };
+      }
+      add(person, row);
+    }
+  }
+  if (person) yield person;
+  checkListing(store, seen.size, skipped, context);
+}
+
+/** The addresses of `lookup.query`. */
+export async function* listMappings(
+  store: string,
+  database: Database,
+  query: Query,
+  context: CallContext,
+): AsyncGenerator<Mapping> {
+  let [good, skipped] = [0, 0];
+  for await (const { columns, rows } of database.list(query, context.signal)) {
+    const places = ['mxid', 'medium', 'address'].map((name) => columns.indexOf(name));
+    for (const row of rows) {
+      const [cell, medium, address] = places.map((place) => row[place]);
+      const id = idIn(query, cell);
+      if (id === undefined) skipped++;
+      else good++;
+      if (id !== undefined && medium && address) yield { id, threepid: { medium, address } };
+    }
+  }
+  checkListing(store, good, skipped, context);
+}
