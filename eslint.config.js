@@ -33,7 +33,7 @@ export default defineConfig(
     files: ['lib/search/embedded/*.ts', 'lib/runtime/{arrays,string-table}.ts'],
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
   },
-  { files: ['spec/**/*.js'], languageOptions: { globals: globals.node } },
+  { files: ['{spec,scripts,examples}/**/*.js'], languageOptions: { globals: globals.node } },
   { files: ['spec/**/*.ts'], extends: [tseslint.configs.recommended] },
 
   restrictImports(['**/*.ts']),

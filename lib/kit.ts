@@ -1,42 +1,34 @@
 import 'reflect-metadata';
-import { container as rootContainer, instanceCachingFactory, type DependencyContainer } from 'tsyringe';
+import { container as rootContainer, instanceCachingFactory } from 'tsyringe';
 import { authRoutes } from './auth/routes.js';
 import { authService, type AuthService } from './auth/service.js';
-import type { Homeserver } from './contracts/homeserver.js';
-import type { Logger } from './contracts/logger.js';
-import type { Store } from './contracts/store.js';
-import type { SearchIndex } from './contracts/search-index.js';
 import { IndexedSource } from './directory/indexed-source.js';
 import { roleBook } from './directory/roles.js';
 import { directoryRoutes } from './directory/routes.js';
-import { searcher } from './directory/search.js';
+import { searcher, type Search } from './directory/search.js';
 import { directoryService, explainer, type DirectoryService, type Explain } from './directory/service.js';
 import { Visibility } from './directory/visibility.js';
 import { dispatcher } from './http/dispatcher.js';
 import { fetchHandler, type FetchHandler } from './http/fetch-handler.js';
 import { internalGuard } from './http/internal-guard.js';
 import { nodeMiddleware, type Middleware } from './http/node-middleware.js';
-import { probeRoutes } from './http/probe-routes.js';
 import { rateLimiter } from './http/rate-limiter.js';
-import { identityService, type IdentityService } from './identity/service.js';
-import type { StateStore } from './contracts/state-store.js';
+import type { Route } from './http/route.js';
 import { HashedLookup } from './identity/hashed-lookup.js';
 import { identityRoutes } from './identity/routes.js';
-import { memoryState, State } from './identity/state.js';
+import { identityService, type IdentityService } from './identity/service.js';
+import { State } from './identity/state.js';
 import { lifecycle } from './lifecycle.js';
-import { kitSettings, type KitOptions, type KitSettings } from './options.js';
-import { clientProfile } from './profile/client-profile.js';
+import { operationRoutes } from './operations/routes.js';
+import { settingsOf, type KitOptions, type KitSettings } from './options.js';
+import { clientProfile, type ClientProfile } from './profile/client-profile.js';
 import { clientProfileRoutes, internalProfileRoutes } from './profile/routes.js';
 import { profileReader, profileService, type ProfileService } from './profile/service.js';
-import { consoleLogger } from './runtime/console-logger.js';
 import { Analyzer } from './search/analyzer.js';
-import { EmbeddedIndex } from './search/embedded/embedded-index.js';
 import { Mirror, type IndexService } from './search/mirror.js';
 import { indexRoutes } from './search/routes.js';
 import { describer, precedenceOf, sourcesOf } from './search/sources.js';
-import { decodeOptions } from './settings/setting.js';
-import { Link } from './stores/link.js';
-import { HOMESERVER, INDEX, linkStores, STATE } from './stores/store-links.js';
+import { linksOf, type Links } from './links.js';
 import { tokens } from './tokens.js';
 
 /** The services, and the routes that serve them. */
@@ -55,27 +47,139 @@ export interface Kit {
   readonly close: () => Promise<void>;
 }
 
-/** The options, with the parts that the caller's container adds. An option wins, and its stores come first. */
-function withRegisteredParts(options: KitOptions): KitSettings {
-  const given = decodeOptions('createKit', kitSettings, options);
-  const { container } = given;
-  if (!container) return given;
-  const registered = <T>(token: symbol): T[] =>
-    container.isRegistered(token, true) ? container.resolveAll<T>(token) : [];
-  return decodeOptions('createKit', kitSettings, {
-    ...given,
-    stores: [...given.stores, ...registered<Store>(tokens.store)],
-    homeserver: given.homeserver ?? registered<Homeserver>(tokens.homeserver).at(-1),
-    index: { ...given.index, engine: given.index.engine ?? registered<SearchIndex>(tokens.searchIndex).at(-1) },
-    state: given.state ?? registered<StateStore>(tokens.state).at(-1),
-    logger: given.logger ?? registered<Logger>(tokens.logger).at(-1),
-  });
+/** What a kit is made of. Each is built once, when it is first needed. */
+interface Parts extends Pick<Kit, 'auth' | 'directory' | 'identity' | 'profile'> {
+  readonly analyzer: Analyzer;
+  readonly hashed: HashedLookup | undefined;
+  readonly mirror: Mirror;
+  readonly indexed: IndexedSource | undefined;
+  readonly visibility: Visibility;
+  readonly search: Search;
+  readonly explain: Explain;
+  readonly clientProfile: ClientProfile;
+  readonly life: ReturnType<typeof lifecycle>;
 }
 
-/** Registers a part that is built once, when it is first needed, and returns the way to it. */
-function provide<T>(scope: DependencyContainer, token: symbol, build: () => T): () => T {
-  scope.register<T>(token, { useFactory: instanceCachingFactory(build) });
-  return () => scope.resolve<T>(token);
+type Get = <K extends keyof Parts>(name: K) => Parts[K];
+type Factories = { readonly [K in keyof Parts]: (get: Get) => Parts[K] };
+
+function factories(settings: KitSettings, { environment, stores, homeserver, index, state }: Links): Factories {
+  const { limits, directory, warnings } = settings;
+  const { realm, log } = environment;
+  const logger = log.of();
+  const read = profileReader(realm);
+  const byPrecedence = precedenceOf(stores);
+
+  return {
+    profile: () => profileService(read, stores),
+    identity: () => identityService({ stores, realm, maxAddresses: limits.lookupAddresses }),
+    auth: (get) => authService({ stores, identity: get('identity'), realm, log, settings: settings.auth }),
+    analyzer: () => new Analyzer(realm),
+    hashed(get) {
+      // Without a homeserver nobody can register, so there is no one to list addresses for.
+      if (!homeserver || !settings.identity.v2 || !settings.hashing.algorithms.includes('sha256')) return undefined;
+      const indexSettled = (store: string): Promise<void> => get('mirror').settled(store);
+      return new HashedLookup({
+        stores,
+        identity: get('identity'),
+        settings: settings.index,
+        indexSettled,
+        realm,
+        logger,
+      });
+    },
+    mirror(get) {
+      index.target.open(describer(get('analyzer'), byPrecedence));
+      const sources = settings.index.enabled
+        ? sourcesOf(stores, homeserver).map((source) => get('hashed')?.tap(source) ?? source)
+        : [];
+      return new Mirror({
+        index,
+        sources,
+        settings: settings.index,
+        keepThreepids: !directory.exclude.threepid,
+        realm,
+        logger,
+      });
+    },
+    indexed: (get) => (get('mirror').sources.size > 0 ? new IndexedSource(index, get('mirror'), directory) : undefined),
+    visibility: (get) => new Visibility(directory, roleBook(read, stores, get('indexed')), environment),
+    search(get) {
+      const [indexed, analyzer, visibility] = [get('indexed'), get('analyzer'), get('visibility')];
+      return searcher({
+        stores,
+        homeserver,
+        indexed,
+        analyzer,
+        byPrecedence,
+        visibility,
+        settings: directory,
+        limits,
+        realm,
+      });
+    },
+    explain: (get) => explainer(get('search'), homeserver),
+    directory: (get) => directoryService(get('explain')),
+    clientProfile: (get) =>
+      clientProfile({
+        stores,
+        read,
+        indexed: get('indexed'),
+        visibility: get('visibility'),
+        domain: realm.domain,
+        timeout: directory.timeout,
+      }),
+    life: (get) =>
+      lifecycle({
+        stores,
+        others: [homeserver, index, state],
+        background: [get('mirror'), get('hashed') ?? []].flat(),
+        logger,
+        warnings,
+      }),
+  };
+}
+
+/** The scope resolves only what is registered here, so nothing on tsyringe's global container reaches a kit. */
+function wire(all: Factories): Get {
+  const scope = rootContainer.createChildContainer();
+  const own = Object.fromEntries(Object.keys(all).map((name) => [name, Symbol(name)])) as Record<keyof Parts, symbol>;
+  // In a box, since tsyringe would build a part that is `undefined` again each time.
+  const get: Get = (name) => scope.resolve<[Parts[typeof name]]>(own[name])[0];
+  for (const name of Object.keys(all) as (keyof Parts)[])
+    scope.register(own[name], { useFactory: instanceCachingFactory(() => [all[name](get)]) });
+  return get;
+}
+
+function routesOf(settings: KitSettings, { environment, stores, homeserver, state }: Links, get: Get): Route[] {
+  const { log, metrics } = environment;
+  const maxBody = settings.limits.bodyBytes;
+  const guard = internalGuard(settings.server.internal);
+  const { rateLimit, cacheBytes, exclude } = settings.directory;
+  const charge = rateLimiter(rateLimit);
+  const { sources, coverage } = get('mirror');
+  // Other kits write to an engine, and live sources change unseen.
+  const isOwnIndexAlone =
+    typeof settings.index.engine !== 'object' &&
+    exclude.homeserver &&
+    !get('visibility').dependsOnRequester &&
+    stores.every(({ name, target }) => !target.directory || sources.has(name));
+  const version = (): number | undefined => (isOwnIndexAlone ? coverage.version : undefined);
+  return [
+    ...operationRoutes({ metrics, mirror: get('mirror'), isRunning: get('life').isRunning, guard }),
+    ...identityRoutes({
+      settings,
+      homeserver,
+      identity: get('identity'),
+      hashed: get('hashed'),
+      state: new State(state),
+    }),
+    ...internalProfileRoutes(get('profile'), guard),
+    ...indexRoutes(get('mirror'), guard, settings.domain),
+    ...authRoutes({ auth: get('auth'), guard, log, maxBody }),
+    ...(homeserver ? clientProfileRoutes({ homeserver, fromStores: get('clientProfile'), charge, maxBody }) : []),
+    ...(homeserver ? directoryRoutes({ search: get('search'), homeserver, version, cacheBytes, charge, maxBody }) : []),
+  ];
 }
 
 /**
@@ -95,118 +199,24 @@ export function createKit(options: KitOptions): Kit {
 }
 
 /** The kit, with the parts that only our own command uses. */
-export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mirror: Mirror } {
-  const settings = withRegisteredParts(options);
-  const { limits, logger = consoleLogger, warnings } = settings;
-  const realm = { domain: settings.domain, defaultCountry: settings.defaultCountry };
-  const environment = { realm, logger, timeout: limits.storeTimeout };
-  const stores = linkStores(settings.stores, environment);
-  const homeserver =
-    settings.homeserver && new Link(HOMESERVER, settings.homeserver, environment, settings.homeserver.timeout);
-
-  // The scope resolves only what is registered here, so nothing on tsyringe's global container reaches this kit.
-  const scope = rootContainer.createChildContainer();
-  const readProfile = provide(scope, Symbol('ProfileReader'), () => profileReader(realm));
-  const profile = provide(scope, tokens.profile, () => profileService(readProfile(), stores));
-  const identity = provide(scope, tokens.identity, () =>
-    identityService({ stores, realm, logger, maxAddresses: limits.lookupAddresses }),
-  );
-  const auth = provide(scope, tokens.auth, () =>
-    authService({ stores, identity: identity(), realm, logger, settings: settings.auth }),
-  );
-  const analyzer = provide(scope, Symbol('Analyzer'), () => new Analyzer(realm));
-  const byPrecedence = precedenceOf(stores);
-  const state = new Link(STATE, settings.state ?? memoryState(), environment);
-  // Without a homeserver nobody can register, so there is no one to list addresses for.
-  const offersHashes = homeserver && settings.identity.v2 && settings.hashing.algorithms.includes('sha256');
-  const indexSettled = (store: string): Promise<void> => mirror().settled(store);
-  const hashed = offersHashes
-    ? new HashedLookup({ stores, identity: identity(), settings: settings.index, indexSettled, realm, logger })
-    : undefined;
-  const sources = settings.index.enabled
-    ? sourcesOf(stores, homeserver).map((source) => hashed?.tap(source) ?? source)
-    : [];
-  const index = provide(scope, tokens.searchIndex, () => {
-    const engine = typeof settings.index.engine === 'object' ? settings.index.engine : new EmbeddedIndex();
-    engine.open(describer(analyzer(), byPrecedence));
-    return new Link<SearchIndex>(INDEX, engine, environment);
-  });
-  const keepThreepids = !settings.directory.exclude.threepid;
-  const mirror = provide(
-    scope,
-    Symbol('Mirror'),
-    () => new Mirror({ index: index(), sources, settings: settings.index, keepThreepids, realm, logger }),
-  );
-  const indexed = sources.length > 0 ? new IndexedSource(index(), mirror(), settings.directory) : undefined;
-  const visibility = provide(
-    scope,
-    Symbol('Visibility'),
-    () => new Visibility(settings.directory, roleBook(readProfile(), stores, indexed), environment),
-  );
-  const search = provide(scope, Symbol('Search'), () =>
-    searcher({
-      stores,
-      homeserver,
-      indexed,
-      analyzer: analyzer(),
-      byPrecedence,
-      visibility: visibility(),
-      settings: settings.directory,
-      limits,
-      realm,
-    }),
-  );
-  const explain = explainer(search(), homeserver);
-  const directory = provide(scope, tokens.directory, () => directoryService(explain));
-
-  const maxBody = limits.bodyBytes;
-  const guard = internalGuard(settings.server.internal);
-  const charge = rateLimiter(settings.directory.rateLimit);
-  const fromStores = clientProfile({
-    stores,
-    read: readProfile(),
-    indexed,
-    visibility: visibility(),
-    domain: realm.domain,
-    timeout: settings.directory.timeout,
-  });
-  const dispatch = dispatcher(
-    [
-      ...probeRoutes(),
-      ...identityRoutes({ settings, homeserver, identity: identity(), hashed, state: new State(state) }),
-      ...internalProfileRoutes(profile(), guard),
-      ...indexRoutes(mirror(), guard, realm.domain),
-      ...(homeserver ? clientProfileRoutes({ homeserver, fromStores, charge, maxBody }) : []),
-      ...authRoutes({ auth: auth(), guard, logger, maxBody }),
-      ...(homeserver ? directoryRoutes({ search: search(), homeserver, charge, maxBody }) : []),
-    ],
-    logger,
-  );
-
-  for (const token of [tokens.auth, tokens.directory, tokens.identity, tokens.profile]) {
-    settings.container?.register(token, { useValue: scope.resolve(token) });
-  }
-  const kit = {
-    index: {
-      ...mirror().service,
-      refresh: () =>
-        mirror()
-          .service.refresh()
-          .finally(() => hashed?.refresh()),
-    },
-    auth: auth(),
-    directory: directory(),
-    identity: identity(),
-    profile: profile(),
-    middleware: nodeMiddleware(dispatch),
-    fetch: fetchHandler(dispatch),
-    ...lifecycle({
-      stores,
-      others: [homeserver, index(), state],
-      background: [mirror(), hashed ?? []].flat(),
-      logger,
-      warnings,
-    }),
+export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mirror: Mirror; links: Links } {
+  const settings = settingsOf(options);
+  const links = linksOf(settings);
+  const get = wire(factories(settings, links));
+  const dispatch = dispatcher(routesOf(settings, links, get), links.environment.log, links.environment.metrics);
+  const { service } = get('mirror');
+  const kit: Kit = {
+    auth: get('auth'),
+    directory: get('directory'),
+    identity: get('identity'),
+    profile: get('profile'),
+    index: { ...service, refresh: () => service.refresh().finally(() => get('hashed')?.refresh()) },
+    middleware: nodeMiddleware(dispatch, settings.limits.bodyTimeout),
+    fetch: fetchHandler(dispatch, settings.limits.bodyTimeout),
+    start: get('life').start,
+    close: get('life').close,
   };
-  return { kit, explain, mirror: mirror() };
+  for (const name of ['auth', 'directory', 'identity', 'profile'] as const)
+    settings.container?.register(tokens[name], { useValue: kit[name] });
+  return { kit, explain: get('explain'), mirror: get('mirror'), links };
 }

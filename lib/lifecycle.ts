@@ -17,7 +17,9 @@ interface Parts {
 export function lifecycle({ stores, others, background, logger, warnings }: Parts): {
   start: () => Promise<void>;
   close: () => Promise<void>;
+  isRunning: () => boolean;
 } {
+  let hasStarted = false;
   let started: Promise<void> | undefined;
   let closed: Promise<void> | undefined;
 
@@ -27,6 +29,7 @@ export function lifecycle({ stores, others, background, logger, warnings }: Part
       stores.map((link) => orOutage(link.call('start', {}, async (context) => link.target.start?.(context)))),
     );
     if (!closed) for (const work of background) work.start();
+    hasStarted = true;
   }
 
   async function closeLink(link: Link<{ close?(): Promise<void> }>): Promise<void> {
@@ -49,5 +52,6 @@ export function lifecycle({ stores, others, background, logger, warnings }: Part
       await (started ??= start());
     },
     close: () => (closed ??= close()),
+    isRunning: () => hasStarted && !closed,
   };
 }

@@ -8,6 +8,8 @@ export interface LimitOptions {
   readonly bodyBytes?: number;
   /** Bytes in the body of a lookup; 2 MiB by default. */
   readonly lookupBodyBytes?: number;
+  /** For a request's body to arrive; 10 s by default. */
+  readonly bodyTimeout?: Duration;
   /** Characters in a search term; 256 by default. */
   readonly termLength?: number;
   /** Words of a term that count; the first 10 by default. */
@@ -25,6 +27,7 @@ export interface LimitOptions {
 export const limitSettings = section({
   bodyBytes: withDefault(integer(1), 65_536),
   lookupBodyBytes: withDefault(integer(1), 2 * 1024 * 1024),
+  bodyTimeout: withDefault(duration(), 10_000),
   termLength: withDefault(integer(1), 256),
   termWords: withDefault(integer(1, 24), 10),
   defaultRows: withDefault(integer(1), 10),

@@ -19,8 +19,9 @@ import { isCountry } from './matrix/phone.js';
 import { isServerName } from './matrix/user-id.js';
 import { indexSettings, type IndexOptions } from './search/settings.js';
 import { list, section } from './settings/section.js';
-import { optional, scalar, withDefault, type ValueOf } from './settings/setting.js';
+import { decodeOptions, optional, scalar, withDefault, type ValueOf } from './settings/setting.js';
 import { integer, part, text, textual, word } from './settings/values.js';
+import { tokens } from './tokens.js';
 
 /** What `createKit` takes, and `loadConfig` gives. */
 export interface KitOptions {
@@ -45,8 +46,13 @@ export interface KitOptions {
   /** For the identity service. By default its state is in memory, and lost when the process ends. */
   readonly state?: StateStore;
   readonly limits?: LimitOptions;
-  /** The kit opens no port: `hostname` and `port` are for whoever serves it. */
-  readonly server?: { readonly hostname?: string; readonly port?: number; readonly internal?: InternalOptions };
+  /** The kit opens no port: `hostname`, `port` and `publicUrl` are for whoever serves it. */
+  readonly server?: {
+    readonly hostname?: string;
+    readonly port?: number;
+    readonly publicUrl?: string;
+    readonly internal?: InternalOptions;
+  };
   /** Logged by `kit.start()`. `loadConfig` puts its own here. */
   readonly warnings?: readonly string[];
 }
@@ -87,6 +93,7 @@ export const realmFields = {
 export const serverFields = {
   hostname: withDefault(word, '127.0.0.1'),
   port: withDefault(integer(0, 65_535), 8090),
+  publicUrl: optional(word),
   internal: internalSettings,
 };
 
@@ -99,7 +106,7 @@ export const featureFields = {
   policy: policySettings,
 };
 
-export const kitSettings = section({
+const kitSettings = section({
   ...realmFields,
   ...featureFields,
   stores: list(scalar(STORE_SHAPE, (input) => (isStore(input) ? input : undefined))),
@@ -122,3 +129,20 @@ export const kitSettings = section({
 });
 
 export type KitSettings = ValueOf<typeof kitSettings>;
+
+/** The options, decoded, with the parts that the caller's container adds. An option wins, and its stores come first. */
+export function settingsOf(options: KitOptions): KitSettings {
+  const given = decodeOptions('createKit', kitSettings, options);
+  const { container } = given;
+  if (!container) return given;
+  const registered = (token: symbol): unknown[] =>
+    container.isRegistered(token, true) ? container.resolveAll(token) : [];
+  return decodeOptions('createKit', kitSettings, {
+    ...given,
+    stores: [...given.stores, ...registered(tokens.store)],
+    homeserver: given.homeserver ?? registered(tokens.homeserver).at(-1),
+    index: { ...given.index, engine: given.index.engine ?? registered(tokens.searchIndex).at(-1) },
+    state: given.state ?? registered(tokens.state).at(-1),
+    logger: given.logger ?? registered(tokens.logger).at(-1),
+  });
+}

@@ -6,8 +6,15 @@ export const LOG_LEVELS = ['debug', 'info', 'warn', 'error'];
 
 const readable = {
   write(line: string): void {
-    const { time, level, msg } = JSON.parse(line) as { time: string; level: string; msg?: string };
-    process.stderr.write(`${time.slice(11, 19)} ${level.padEnd(5)} ${printable(msg ?? '')}\n`);
+    const {
+      time,
+      level,
+      msg = '',
+      requestId,
+    } = JSON.parse(line) as { time: string; level: string; msg?: string; requestId?: string };
+    process.stderr.write(
+      `${time.slice(11, 19)} ${level.padEnd(5)} ${printable(msg)}${requestId === undefined ? '' : ` [${requestId}]`}\n`,
+    );
   },
 };
 

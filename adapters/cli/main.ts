@@ -4,8 +4,9 @@ import { ConfigError, InvalidInputError, KitError } from '../../lib/contracts/er
 import { VERSION } from '../../lib/version.js';
 import { loadConfig } from '../config/load.js';
 import { commandLogger, LOG_LEVELS } from './logger.js';
-import { reindex, type ReindexFlags } from './reindex.js';
-import { search, type SearchFlags } from './search.js';
+import type { CheckFlags } from './check/run.js';
+import type { ReindexFlags } from './reindex.js';
+import type { SearchFlags } from './search.js';
 import { serve } from './serve.js';
 
 interface CommonFlags {
@@ -42,6 +43,17 @@ program
   });
 
 program
+  .command('check')
+  .description('try every link, and say what to mend; it changes nothing')
+  .option('--user <name>', 'also try a login, with the password from a prompt or from stdin')
+  .option('--public-url <url>', 'the address that clients use, in place of server.publicUrl')
+  .option('--json', 'print JSON')
+  .action(async (flags: CheckFlags) => {
+    const { check } = await import('./check/run.js');
+    process.exitCode = await check(program.opts<CommonFlags>().config, flags);
+  });
+
+program
   .command('search')
   .description('search as a client would, and show where each row comes from and why it matches')
   .argument('<term...>', 'what a user would type')
@@ -51,6 +63,7 @@ program
   .addHelpText('after', "\nTo merge in the homeserver's rows, set MATRIX_ACCESS_TOKEN to a user's access token.")
   .action(async (words: string[], flags: SearchFlags) => {
     const { config, logLevel } = program.opts<CommonFlags>();
+    const { search } = await import('./search.js');
     await search(await loadConfig(config), commandLogger(logLevel), words.join(' '), flags);
   });
 
@@ -61,6 +74,7 @@ program
   .option('--json', 'print JSON')
   .action(async (flags: ReindexFlags) => {
     const { config, logLevel } = program.opts<CommonFlags>();
+    const { reindex } = await import('./reindex.js');
     await reindex(await loadConfig(config), commandLogger(logLevel), flags);
   });
 

@@ -12,6 +12,7 @@ import { HOMESERVER } from '../../lib/stores/store-links.js';
 
 const DRAIN_MS = 15_000;
 const CHECK_MS = 10_000;
+const MAX_CONNECTIONS = 10_000;
 // Longer than a reverse proxy keeps an idle connection, so that it never writes into one that we are closing.
 const KEEP_ALIVE_MS = 65_000;
 
@@ -30,7 +31,11 @@ function announce({ stores = [], homeserver, server, identity }: KitOptions, log
 }
 
 /** Says what is down at start. It is no reason not to serve: every call tries again. */
-function reportFindings({ stores = [], homeserver }: KitOptions, logger: Logger, stop: AbortSignal): void {
+function reportFindings(
+  { stores = [], homeserver, domain, defaultCountry }: KitOptions,
+  logger: Logger,
+  stop: AbortSignal,
+): void {
   // A store with a `start` has had its say.
   const parts = [
     ...stores.filter((store) => !store.start).map((store) => [store.name, store] as const),
@@ -41,7 +46,7 @@ function reportFindings({ stores = [], homeserver }: KitOptions, logger: Logger,
   stop.addEventListener('abort', () => ended.abort());
   for (const [name, part] of parts) {
     const check = async (): Promise<readonly Finding[]> =>
-      (await part?.check?.({ signal: ended.signal, logger })) ?? [];
+      (await part?.check?.({ signal: ended.signal, logger, realm: { domain, defaultCountry } })) ?? [];
     void check()
       .catch((error: unknown) => [{ problem: messageOf(error) }])
       .then((findings) => {
@@ -95,6 +100,7 @@ export async function serve(options: KitOptions, logger: Logger, stop: AbortSign
   const kit = createKit({ ...options, logger });
   const timeouts = { headersTimeout: 10_000, requestTimeout: 30_000, connectionsCheckingInterval: 1000 };
   const server = createServer({ ...timeouts, keepAliveTimeout: KEEP_ALIVE_MS }, kit.middleware);
+  server.maxConnections = MAX_CONNECTIONS;
   const drain = drainable(server);
   try {
     await kit.start();

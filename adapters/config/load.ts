@@ -89,6 +89,11 @@ async function storesOf(config: Config, reading: Reading): Promise<Store[]> {
  * @throws ConfigError with every problem at once, each with its file, line, key and mend.
  */
 export async function loadConfig(path: string): Promise<KitOptions> {
+  return (await readConfig(path)).options;
+}
+
+/** The same, with the settings that `check` looks into. */
+export async function readConfig(path: string): Promise<Pick<Config, 'options' | 'synapse' | 'statePath'>> {
   const file = await readYaml(path);
   const reading: Reading = { file, directory: dirname(resolve(path)), problems: [], warnings: [] };
   const { directory, problems, warnings } = reading;
@@ -109,5 +114,9 @@ export async function loadConfig(path: string): Promise<KitOptions> {
   // The administrator's own modules run only once the rest is sound.
   const stores = E.isRight(config) && problems.length === 0 ? await storesOf(config.right, reading) : [];
   if (E.isLeft(config) || problems.length > 0) throw new ConfigError(describe(problems));
-  return { ...config.right.options, stores, warnings: describe(warnings) };
+  const { options, engine, synapse, statePath } = config.right;
+  const index = engine
+    ? { ...options.index, engine: new (await import('../opensearch/engine-index.js')).EngineIndex(engine) }
+    : options.index;
+  return { options: { ...options, index, stores, warnings: describe(warnings) }, synapse, statePath };
 }

@@ -18,10 +18,10 @@ import {
 } from '../../lib/settings/setting.js';
 import { oneOf, word } from '../../lib/settings/values.js';
 import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
-import { EngineIndex } from '../opensearch/engine-index.js';
-import { checkEngine, engineFields } from '../opensearch/settings.js';
+
+import { checkEngine, engineFields, type EngineSettings } from '../opensearch/settings.js';
 import { createHomeserver } from '../synapse/homeserver.js';
-import { checkSynapse, synapseFields } from '../synapse/settings.js';
+import { checkSynapse, synapseFields, type SynapseSettings } from '../synapse/settings.js';
 import { baseUrl } from '../wire/http-settings.js';
 import { KINDS, listedStore, sectionStore, type Adapters, type Kind, type StoreModule } from './stores.js';
 
@@ -32,7 +32,11 @@ const FOREIGN_SECTIONS = [
 ];
 
 export interface Config {
+  /** Without the stores and the engine, whose code is loaded only if they are used. */
   readonly options: KitOptions;
+  readonly engine: EngineSettings | undefined;
+  readonly synapse: SynapseSettings;
+  readonly statePath: string;
   readonly sections: Readonly<Record<Kind, Store | undefined>>;
   readonly listed: readonly (Store | StoreModule)[];
 }
@@ -51,18 +55,19 @@ const addresses = refine(list(section({ name: word, value: baseUrl })), (entries
 );
 
 /** An engine's keys may stay in the file while it is not used, so that the way back is one line. */
-function indexSection(directory: string): Setting<IndexOptions> {
+function indexSection(directory: string): Setting<{ options: IndexOptions; engine?: EngineSettings }> {
   const fields = section({
     ...indexFields,
     ...engineFields(directory),
     engine: optional(oneOf('embedded', 'opensearch', 'elasticsearch')),
   });
-  return refine(fields, ({ enabled, refresh, maxUsers, engine, ...settings }, reject): IndexOptions => {
+  return refine(fields, ({ enabled, refresh, maxUsers, engine, ...settings }, reject) => {
+    const options = { enabled, refresh, maxUsers };
     if (enabled && engine === undefined && settings.url.length > 0)
       reject('engine', 'is missing, though there is a url. Set it to opensearch or elasticsearch.');
-    if (!enabled || engine === undefined || engine === 'embedded') return { enabled, refresh, maxUsers };
+    if (!enabled || engine === undefined || engine === 'embedded') return { options };
     checkEngine(settings, reject);
-    return { enabled, refresh, maxUsers, engine: new EngineIndex(settings) };
+    return { options, engine: settings };
   });
 }
 
@@ -82,7 +87,7 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
     ...featureFields,
     ...each(KINDS, (kind) => sectionStore(adapters.get(kind), directory)),
     matrix: section({ ...realmFields, ...versionFields, ...ignoring('identity', 'listener') }),
-    server: section({ ...serverFields, name: optional(word), ...ignoring('publicUrl') }),
+    server: section({ ...serverFields, name: optional(word) }),
     homeserver: section(synapseFields(directory)),
     dns: section({
       overwrite: section({
@@ -101,19 +106,28 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
     const homeserver = { ...config.homeserver, hosts, federation };
     const hasHomeserver = homeserver.url !== undefined || Object.keys(hosts).length > 0 || homeserver.indexUsers;
     if (hasHomeserver) checkSynapse(homeserver, reject, 'homeserver.');
+    const statePath = resolve(directory, config.storage.path);
     return {
+      engine: config.index.engine,
+      synapse: homeserver,
+      statePath,
       options: {
         domain: matrix.domain,
         defaultCountry: matrix.defaultCountry,
         homeserver: hasHomeserver ? createHomeserver(homeserver) : undefined,
-        server: { hostname: server.hostname, port: server.port, internal: server.internal },
+        server: {
+          hostname: server.hostname,
+          port: server.port,
+          publicUrl: server.publicUrl,
+          internal: server.internal,
+        },
         auth,
         directory: config.directory,
-        index: config.index,
+        index: config.index.options,
         identity: { ...config.identity, v1: matrix.v1, v2: matrix.v2, name: server.name },
         hashing: config.hashing,
         policy: config.policy,
-        state: fileState({ path: resolve(directory, config.storage.path) }),
+        state: fileState({ path: statePath }),
         limits,
       },
       sections: each(KINDS, (kind) => config[kind]),

@@ -57,11 +57,13 @@ function settingFindings({ command, args, ignored }: Executable): Finding[] {
   const findings: Finding[] = ignored.map((setting) => ({
     problem: `${setting} is ignored.`,
     mend: setting === 'input.template' ? 'It needs input.type, and a bulk lookup takes none.' : 'Remove it.',
+    warning: true,
   }));
   if (tokensIn(...args).includes('password')) {
     findings.push({
       problem: 'the password is in args, where other users of this machine can read it.',
       mend: 'Pass it by input or env.',
+      warning: true,
     });
   }
   const script = args.find((_, at) => /^-\w*c$/.test(fill(args[at - 1] ?? [], {})));
@@ -77,5 +79,5 @@ function settingFindings({ command, args, ignored }: Executable): Finding[] {
 /** What can be told about an executable without running it. */
 export async function findingsOf(executable: Executable): Promise<Finding[]> {
   const findings = [(await programFinding(executable)) ?? [], settingFindings(executable)].flat();
-  return findings.map(({ problem, mend }) => ({ problem: `${executable.key}: ${problem}`, mend }));
+  return findings.map((finding) => ({ ...finding, problem: `${executable.key}: ${finding.problem}` }));
 }

@@ -44,6 +44,7 @@ export async function ldapFindings(
       return {
         problem: `the first entries have no "${attribute.name}"`,
         mend: `Set ${name}.attribute.name, to cn perhaps.`,
+        warning: true,
       };
     return undefined;
   }

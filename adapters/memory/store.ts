@@ -33,13 +33,15 @@ function createStore({ name, enabled, index, identities }: MemorySettings): Stor
           },
         }
       : undefined,
-    auth: {
-      async authenticate({ user, password }, context) {
-        const member = rosterFor(context, context.realm?.domain ?? user.domain).member(user.userId);
-        const matches = await verifyPassword(password, member?.password ?? decoy);
-        return matches && member?.password ? { id: member.user.id, ...profileOf(member.person) } : undefined;
-      },
-    },
+    auth: identities.every(({ password }) => !password)
+      ? undefined
+      : {
+          async authenticate({ user, password }, context) {
+            const member = rosterFor(context, context.realm?.domain ?? user.domain).member(user.userId);
+            const matches = await verifyPassword(password, member?.password ?? decoy);
+            return matches && member?.password ? { id: member.user.id, ...profileOf(member.person) } : undefined;
+          },
+        },
     directory: {
       async search({ by, term, limit }, context) {
         const users = await rosterFor(context).search(by, term, context.signal);

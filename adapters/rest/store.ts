@@ -10,6 +10,7 @@ import { admitted, keptRows } from '../wire/outcomes.js';
 import { unreachable } from '../wire/reachability.js';
 import type { Origin } from '../wire/store-settings.js';
 import { endpoint, type Endpoint, type EndpointSpec } from './endpoint.js';
+import { missingEndpoints } from './findings.js';
 import { listing, listSpec } from './listing.js';
 import { restSettings, type EndpointName, type RestSettings } from './settings.js';
 
@@ -81,7 +82,14 @@ function createStore(settings: RestSettings): Store {
     identity,
     profile,
     users: list && directory && settings.index ? { list } : undefined,
-    check: ({ signal }) => unreachable([...urls.values()], `${name}.host`, signal),
+    async check({ signal, realm, thorough }) {
+      const down = await unreachable(
+        [...urls.values()],
+        `${name}.host`,
+        AbortSignal.any([signal, AbortSignal.timeout(timeout)]),
+      );
+      return down.length === 0 && thorough && realm ? missingEndpoints(settings, client, realm.domain, signal) : down;
+    },
     close: async () => client.close(),
   };
 }

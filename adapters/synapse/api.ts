@@ -26,13 +26,13 @@ export class SynapseApi {
     return [this.#url ?? [], ...this.#hosts.values()].flat();
   }
 
+  knows(host: string | undefined): boolean {
+    return this.#url !== undefined || this.#find(host) !== undefined;
+  }
+
   /** The address for a client that came through `host`, or the main one. */
   addressFor(host?: string): string {
-    const name = host?.toLowerCase();
-    const url =
-      name === undefined
-        ? this.addresses[0]
-        : (this.#hosts.get(name) ?? this.#hosts.get(name.replace(/:\d+$/, '')) ?? this.#url);
+    const url = this.#find(host);
     if (url !== undefined) return url;
     const reason = "no name in dns.overwrite.homeserver.client is the request's host. Add it, or set homeserver.url.";
     throw new UnavailableError(HOMESERVER, reason);
@@ -74,5 +74,12 @@ export class SynapseApi {
 
   close(): void {
     this.#client.close();
+  }
+
+  #find(host: string | undefined): string | undefined {
+    if (this.#hosts.size === 0) return this.#url;
+    const name = host?.toLowerCase();
+    if (name === undefined) return this.addresses[0];
+    return this.#hosts.get(name) ?? this.#hosts.get(name.replace(/:\d+$/, '')) ?? this.#url;
   }
 }

@@ -65,6 +65,8 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
     accounts:
       settings.indexUsers && settings.adminToken !== undefined ? accountSource(api, settings.adminToken) : undefined,
 
+    remembered: (caller) => (api.knows(caller.host) && isWellFormed(caller) ? owners.get(keyOf(caller)) : undefined),
+
     async whoami(caller, context) {
       if (!isWellFormed(caller)) return MALFORMED_TOKEN;
       const key = keyOf(caller);

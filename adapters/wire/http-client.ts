@@ -1,8 +1,10 @@
 import { Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
-import got, { type Got, type Method, type PlainResponse } from 'got';
+import type { Got, Method, PlainResponse } from 'got';
 import { UnavailableError } from '../../lib/contracts/errors.js';
+import { messageOf } from '../../lib/runtime/redact.js';
 import { VERSION } from '../../lib/version.js';
+import { Gate } from './gate.js';
 import type { HttpSettings } from './http-settings.js';
 import { describeNetworkError } from './network-error.js';
 
@@ -26,7 +28,6 @@ export interface HttpAnswer {
 
 // Node and Apache drop an idle connection after 5 s. Dropping it first keeps a login from being sent into a dead one.
 const IDLE_MS = 4000;
-const MAX_SOCKETS = 256;
 
 /** An address as it may be logged: the user info and the query may hold secrets. */
 export function publicUrl(url: string, base?: string): string {
@@ -48,34 +49,32 @@ export class HttpClient {
   readonly #owner: string;
   readonly #settings: HttpSettings;
   readonly #agent: { http: HttpAgent; https: HttpsAgent };
-  readonly #got: Got;
+  #got: Got | undefined;
+  readonly #gate: Gate;
 
   constructor(owner: string, settings: HttpSettings) {
-    const { ca, cert, key, passphrase } = settings.tls;
-    const pool = { keepAlive: true, timeout: IDLE_MS, maxSockets: MAX_SOCKETS };
+    const pool = { keepAlive: true, timeout: IDLE_MS };
+    this.#gate = new Gate(settings.maxConnections, settings.maxQueue, 'maxConnections');
     this.#owner = owner;
     this.#settings = settings;
     this.#agent = { http: new HttpAgent(pool), https: new HttpsAgent(pool) };
-    this.#got = got.extend({
-      agent: this.#agent,
-      https: { certificateAuthority: ca, certificate: cert, key, passphrase },
-      headers: { 'user-agent': `matrix-identity-kit/${VERSION}`, accept: 'application/json', ...settings.headers },
-      followRedirect: false,
-      throwHttpErrors: false,
-      retry: { limit: 0 },
-    });
   }
 
   async send(call: HttpCall): Promise<HttpAnswer> {
+    const leave = await this.#gate.enter(call.signal).catch((error: unknown) => {
+      throw call.signal.aborted ? error : this.failure(call, messageOf(error));
+    });
     try {
-      return await this.#attempt(call, call.repeatable ?? false);
+      return await this.#attempt(this.#got ?? (await this.#load()), call, call.repeatable ?? false);
     } catch (error) {
       if (!(error instanceof StaleConnection)) throw error;
       // What killed one idle connection has killed the others.
       for (const agent of Object.values(this.#agent)) {
         for (const socket of Object.values(agent.freeSockets).flat()) socket?.destroy();
       }
-      return this.#attempt(call, false);
+      return await this.#attempt(await this.#load(), call, false);
+    } finally {
+      leave();
     }
   }
 
@@ -88,14 +87,28 @@ export class HttpClient {
     for (const agent of Object.values(this.#agent)) agent.destroy();
   }
 
-  #attempt(call: HttpCall, mayRepeat: boolean): Promise<HttpAnswer> {
+  /** got takes a quarter of the time to start, which a config that is only read, or has no use for it yet, is spared. */
+  async #load(): Promise<Got> {
+    const { tls, headers } = this.#settings;
+    const { default: got } = await import('got');
+    return (this.#got ??= got.extend({
+      agent: this.#agent,
+      https: { certificateAuthority: tls.ca, certificate: tls.cert, key: tls.key, passphrase: tls.passphrase },
+      headers: { 'user-agent': `matrix-identity-kit/${VERSION}`, accept: 'application/json', ...headers },
+      followRedirect: false,
+      throwHttpErrors: false,
+      retry: { limit: 0 },
+    }));
+  }
+
+  #attempt(got: Got, call: HttpCall, mayRepeat: boolean): Promise<HttpAnswer> {
     const { method, url, body, signal, timeout = this.#settings.timeout } = call;
     const { maxResponseBytes } = this.#settings;
     return new Promise((resolve, reject) => {
       signal.throwIfAborted();
       const headers = body === undefined ? call.headers : { 'content-type': 'application/json', ...call.headers };
       // The stream interface lets the size be checked as the reply arrives, and after it is unpacked.
-      const stream = this.#got.stream(url, { method: method as Method, headers, body: body as Buffer | undefined });
+      const stream = got.stream(url, { method: method as Method, headers, body: body as Buffer | undefined });
       if (body === undefined && method !== 'GET' && method !== 'HEAD') stream.end();
 
       const settle = (): void => {

@@ -10,6 +10,10 @@ export interface HttpOptions {
   readonly timeout?: Duration;
   /** Bytes in one reply, once unpacked; 16 MiB by default. */
   readonly maxResponseBytes?: number;
+  /** Requests at once; 256 by default. */
+  readonly maxConnections?: number;
+  /** Calls that may wait for their turn; 1,000 by default. */
+  readonly maxQueue?: number;
   /** Sent with every request, such as `Authorization`. */
   readonly headers?: Readonly<Record<string, string>>;
   readonly tls?: TlsOptions;
@@ -43,6 +47,8 @@ export function httpFields(directory: string): { [K in keyof HttpSettings]: Sett
   return {
     timeout: withDefault(duration(), 10_000),
     maxResponseBytes: withDefault(integer(1), DEFAULT_REPLY_BYTES),
+    maxConnections: withDefault(integer(1), 256),
+    maxQueue: withDefault(integer(0), 1000),
     headers,
     tls: tlsSetting(directory),
   };

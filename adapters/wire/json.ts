@@ -1,6 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js';
 import { pipe } from 'fp-ts/lib/function.js';
 import type * as t from 'io-ts';
+import { isTooHeavy } from '../../lib/runtime/json-weight.js';
 
 /** What was wrong with a reply, as words that go on from "answered with". It never quotes the reply. */
 export type Flaw = string;
@@ -19,6 +20,8 @@ export function parseJson(text: string): E.Either<Flaw, unknown> {
   // PHP emits a byte-order mark for each included file that has one, and trim() takes them all.
   const trimmed = text.trim();
   if (trimmed === '') return E.right(undefined);
+  if (/^[[{]/.test(trimmed) && isTooHeavy(trimmed))
+    return E.left('JSON that is nested too deeply, or has too many values');
   return E.tryCatch(
     (): unknown => JSON.parse(trimmed),
     () => (trimmed.startsWith('<') ? 'HTML or XML, not JSON' : 'something that is not JSON'),

@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
 import { readJson } from '../http/body.js';
 import type { InternalGuard } from '../http/internal-guard.js';
-import type { Logger } from '../contracts/logger.js';
+import type { RequestLog } from '../operations/request-log.js';
 import { ok, type Route } from '../http/route.js';
 import { lowerAscii } from '../matrix/user-id.js';
 import type { AuthService } from './service.js';
@@ -16,7 +16,7 @@ const CheckCredentials = t.type({
 interface Parts {
   readonly auth: AuthService;
   readonly guard: InternalGuard;
-  readonly logger: Logger;
+  readonly log: RequestLog;
   readonly maxBody: number;
 }
 
@@ -25,7 +25,7 @@ function isSameAccount(typed: string, userId: string): boolean {
   return asked.startsWith('@') ? asked === resolved : asked === resolved.slice(1, resolved.indexOf(':'));
 }
 
-export function authRoutes({ auth, guard, logger, maxBody }: Parts): Route[] {
+export function authRoutes({ auth, guard, log, maxBody }: Parts): Route[] {
   const refused = ok({ auth: { success: false } });
   return [
     {
@@ -43,10 +43,12 @@ export function authRoutes({ auth, guard, logger, maxBody }: Parts): Route[] {
 
         const { userId, displayName, threepids } = account;
         if (admitted === 'by-address' && typed !== undefined && !isSameAccount(typed, userId)) {
-          logger.warn(
-            { userId },
-            `login refused: the password is that of ${userId}, but the REST password provider would log in the ID as typed`,
-          );
+          log
+            .of(request.signal)
+            .warn(
+              { userId },
+              `login refused: the password is that of ${userId}, but the REST password provider would log in the ID as typed`,
+            );
           return refused;
         }
         // That provider fails without `profile`, and ma1sd also gave the name beside it.

@@ -1,6 +1,7 @@
 import type { CallOptions, Realm } from '../contracts/call.js';
 import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
+import type { RequestLog } from '../operations/request-log.js';
 import type { Account, MatrixUser, Profile, Threepid } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import type { IdentityService } from '../identity/service.js';
@@ -35,14 +36,14 @@ interface Parts {
   readonly stores: readonly Link<Store>[];
   readonly identity: IdentityService;
   readonly realm: Realm;
-  readonly logger: Logger;
+  readonly log: RequestLog;
   readonly settings: ValueOf<typeof authSettings>;
 }
 
 // Longer than any address, and a bound on the time that a rewrite rule can take.
 const MAX_TYPED_LENGTH = 500;
 
-export function authService({ stores, identity, realm, logger, settings }: Parts): AuthService {
+export function authService({ stores, identity, realm, log, settings }: Parts): AuthService {
   const isDenied = userIdMatcher(settings.deny);
   const rules = settings.rewrite.user.rules.map(({ regex, medium }) => ({
     test: wholeMatch(regex),
@@ -66,7 +67,7 @@ export function authService({ stores, identity, realm, logger, settings }: Parts
     return rule ? ownerOf({ medium: rule.medium, address: user }, options) : userFromInput(user, realm.domain);
   }
 
-  function admit(store: string, asked: MatrixUser, account: Account): AuthenticatedUser | undefined {
+  function admit(store: string, asked: MatrixUser, account: Account, logger: Logger): AuthenticatedUser | undefined {
     const named = resolveId(account.id ?? asked.userId, realm)?.userId;
     const usable = named !== undefined && userFromInput(named, realm.domain)?.userId === named;
     if (usable && !isDenied(named)) return { userId: named, ...cleanProfile(account, realm) };
@@ -84,7 +85,9 @@ export function authService({ stores, identity, realm, logger, settings }: Parts
       const user = await identify(credentials, options);
       if (!user) return undefined;
       if (isDenied(user.userId)) {
-        logger.info({ userId: user.userId }, `no store is asked about ${user.userId}, who is in auth.deny`);
+        log
+          .of(options.signal)
+          .info({ userId: user.userId }, `no store is asked about ${user.userId}, who is in auth.deny`);
         return undefined;
       }
 
@@ -93,16 +96,20 @@ export function authService({ stores, identity, realm, logger, settings }: Parts
         const { auth } = link.target;
         if (!auth) continue;
         const answer = await orOutage(
-          link.call('login', { ...options, secret: password }, async (context) => {
-            const account: unknown = await auth.authenticate({ user, password }, context);
-            if (!account) return undefined;
-            // An empty result set or an error handed back by mistake must not open an account.
-            if (typeof account === 'object' && !Array.isArray(account) && !(account instanceof Error)) return account;
-            throw new Error('authenticate() must resolve to an account object, or to undefined');
-          }),
+          link.call(
+            'login',
+            { signal: options.signal, requester: options.requester, secret: password },
+            async (context) => {
+              const account: unknown = await auth.authenticate({ user, password }, context);
+              if (!account) return undefined;
+              // An empty result set or an error handed back by mistake must not open an account.
+              if (typeof account === 'object' && !Array.isArray(account) && !(account instanceof Error)) return account;
+              throw new Error('authenticate() must resolve to an account object, or to undefined');
+            },
+          ),
         );
         if (answer instanceof UnavailableError) outage ??= answer;
-        else if (answer) return admit(link.name, user, answer);
+        else if (answer) return admit(link.name, user, answer, log.of(options.signal));
       }
       if (outage) throw outage;
       return undefined;

@@ -47,6 +47,8 @@ export interface Homeserver {
     caller: Caller,
     context: CallContext,
   ): Promise<{ readonly userId: string; readonly isGuest: boolean } | { readonly refusal: Refusal }>;
+  /** What `whoami` would answer from its cache, if it has one. It spares each search the cost of a call. */
+  remembered?(caller: Caller): { readonly userId: string; readonly isGuest: boolean } | undefined;
   /** The homeserver's own user directory, as the caller sees it. */
   searchUsers(
     query: { readonly term: string; readonly limit: number },

@@ -46,6 +46,8 @@ export interface Finding {
   readonly problem: string;
   /** What to do about it. */
   readonly mend?: string;
+  /** It works in spite of this, so `matrix-identity-kit check` does not fail. */
+  readonly warning?: boolean;
 }
 
 /**
@@ -78,8 +80,11 @@ export interface Store {
   readonly timeout?: number;
   /** Called by `kit.start()`, for quick local preparation. A failure is logged and stops nothing. */
   start?(context: CallContext): Promise<void>;
-  /** What is wrong with its set-up, and the mend. It may ask the backend, but changes nothing. */
-  check?(context: CallContext): Promise<readonly Finding[]>;
+  /**
+   * What is wrong with its set-up, and the mend. It may ask the backend, but changes nothing. `serve` calls it at each start;
+   * `check` adds `thorough`, which allows made-up requests.
+   */
+  check?(context: CallContext & { readonly thorough?: boolean }): Promise<readonly Finding[]>;
   /** Called by `kit.close()`. */
   close?(): Promise<void>;
 }

@@ -19,17 +19,17 @@ export class Deadline {
 
   /** For a call that starts with the search. */
   get whole(): LinkCall {
-    return { ...this.#options, timeout: this.#span };
+    return this.#call(this.#span);
   }
 
   /** For a call that starts later. */
   get rest(): LinkCall {
-    return { ...this.#options, timeout: Math.max(1, Math.ceil(this.#end - performance.now())) };
+    return this.#call(this.#left);
   }
 
   /** For a call that must leave time for another, should it fail. */
   get half(): LinkCall {
-    return { ...this.#options, timeout: Math.min(this.rest.timeout ?? 1, Math.ceil(this.#span / 2)) };
+    return this.#call(Math.min(this.#left, Math.ceil(this.#span / 2)));
   }
 
   /** One more call would likely be cut off, and be taken for an outage. */
@@ -44,5 +44,13 @@ export class Deadline {
   /** A source that hung must not also cost the rows of the others, which have yet to be checked. */
   reserveForMerging(): void {
     this.#end = Math.max(this.#end, performance.now() + this.#span / 4);
+  }
+
+  get #left(): number {
+    return Math.max(1, Math.ceil(this.#end - performance.now()));
+  }
+
+  #call(timeout: number): LinkCall {
+    return { requester: this.#options.requester, signal: this.#options.signal, timeout };
   }
 }

@@ -6,6 +6,7 @@ import { LOCAL_TAG, roleTag, UNKNOWN_ROLES_TAG, type Query } from '../search/ana
 import { all, any, test } from '../search/conditions.js';
 import type { Mirror } from '../search/mirror.js';
 import { isInactive, rowsIn } from '../search/records.js';
+import { PROBE_NAME, type Probe } from '../stores/breaker.js';
 import { orOutage, type Link, type LinkCall } from '../stores/link.js';
 import type { Deadline } from './deadline.js';
 import type { DirectorySettings } from './settings.js';
@@ -34,12 +35,18 @@ export class IndexedSource {
   readonly #index: Link<SearchIndex>;
   readonly #preferLocal: boolean;
   readonly #unless: Condition | undefined;
+  readonly #probe: Probe;
 
   constructor(index: Link<SearchIndex>, mirror: Mirror, settings: DirectorySettings) {
     this.mirror = mirror;
     this.#index = index;
     this.#preferLocal = settings.preferLocal;
     this.#unless = hiddenPrefixes(settings.hide);
+    const nobody = test('equals', ['id'], PROBE_NAME);
+    this.#probe = {
+      timeout: Math.ceil(settings.timeout / 2),
+      run: (context) => index.target.search({ levels: [nobody], anyLevel: nobody, pageSize: 1 }, context),
+    };
   }
 
   /** Offers matches to the shortlist until it is settled. Resolves to false if the time ran out first. */
@@ -48,7 +55,12 @@ export class IndexedSource {
     const query = this.#indexQuery(question, shortlist.size);
     let next: IndexPage['next'] = (context) => this.#index.target.search(query, context);
     do {
-      const page: IndexPage = await this.#index.call('search', deadline.half, next);
+      const { requester, signal, timeout } = deadline.half;
+      const page: IndexPage = await this.#index.call(
+        'search',
+        { requester, signal, timeout, probe: this.#probe },
+        next,
+      );
       const candidates = page.hits.map(({ record, level }): Candidate => {
         const candidate = merge.placed(record[0]?.userId ?? '', rowsIn(record), level % question.query.levels.length);
         const ours = this.#ours(record);
@@ -62,7 +74,9 @@ export class IndexedSource {
 
   /** What the index has on some people, and which of their accounts are closed. */
   async about(userIds: readonly string[], call: LinkCall): Promise<{ rows: Person[]; inactive: ReadonlySet<string> }> {
-    const records = await this.#index.call('search', call, (context) => this.#index.target.get(userIds, context));
+    const records = await this.#index.call('search', { ...call, probe: this.#probe }, (context) =>
+      this.#index.target.get(userIds, context),
+    );
     return {
       rows: records.flatMap((record) => (isInactive(this.#ours(record)) ? [] : rowsIn(this.#ours(record)))),
       inactive: new Set(records.flatMap((record) => (isInactive(this.#ours(record)) ? (record[0]?.userId ?? []) : []))),

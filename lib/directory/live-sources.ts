@@ -5,6 +5,8 @@ import type { Person, StoreUser } from '../contracts/people.js';
 import type { DirectoryProvider, Store } from '../contracts/store.js';
 import { userFromInput } from '../matrix/user-id.js';
 import { Pacer } from '../runtime/pacer.js';
+import { PROBE_ADDRESS, PROBE_NAME, type Probe } from '../stores/breaker.js';
+import { callerKey, homeserverProbe } from '../stores/sign-in.js';
 import type { Link, LinkCall } from '../stores/link.js';
 import { reportSkipped, toPerson } from '../stores/person.js';
 import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
@@ -21,6 +23,8 @@ export interface LiveQuestion {
   readonly term: string;
   readonly limit: number;
   readonly call: LinkCall;
+  /** The time that a whole search has. */
+  readonly span: number;
   readonly realm: Realm;
 }
 
@@ -53,25 +57,36 @@ export function askStore(
   link: Link<Store>,
   directory: DirectoryProvider,
   by: 'name' | 'threepid',
-  { term, limit, call, realm }: LiveQuestion,
+  { term, limit, call, span, realm }: LiveQuestion,
 ): Promise<Harvest> {
   const meant = by === 'name' ? idBeingTyped(term, realm) : undefined;
-  return link.call(`search by ${by}`, call, async (context) => {
-    const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
-    const { users, limited } = await directory.search(query, context);
-    const rows = await toPeople(users, link, realm, context);
-    if (meant)
-      return { rows: rows.filter(({ userId }) => userId.toLowerCase().startsWith(meant.start)), limited: false, by };
-    return { rows, limited: !!(limited as unknown), by };
-  });
+  const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
+  const probe: Probe = {
+    timeout: span,
+    run: (context) =>
+      directory.search({ by, term: by === 'name' ? PROBE_NAME : PROBE_ADDRESS.address, limit: 1 }, context),
+  };
+  return link.call(
+    `search by ${by}`,
+    { ...call, key: `${limit} ${term}`, personal: [query.term], probe },
+    async (context) => {
+      const { users, limited } = await directory.search(query, context);
+      const rows = await toPeople(users, link, realm, context);
+      if (meant)
+        return { rows: rows.filter(({ userId }) => userId.toLowerCase().startsWith(meant.start)), limited: false, by };
+      return { rows, limited: !!(limited as unknown), by };
+    },
+  );
 }
 
 export async function askHomeserver(
   link: Link<Homeserver>,
   caller: Caller,
-  { term, limit, call, realm }: LiveQuestion,
+  { term, limit, call, span, realm }: LiveQuestion,
 ): Promise<Harvest> {
-  const answer = await link.call('search', { ...call, secret: caller.accessToken }, async (context) => {
+  const key = `${callerKey(caller)} ${limit} ${term}`;
+  const options = { ...call, secret: caller.accessToken, personal: [term], key, probe: homeserverProbe(link, span) };
+  const answer = await link.call('search', options, async (context) => {
     const found = await link.target.searchUsers({ term, limit }, caller, context);
     if (!('refusal' in found))
       return { rows: await toPeople(found.users, link, realm, context), limited: found.limited };

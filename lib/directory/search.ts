@@ -31,6 +31,8 @@ export interface SearchParts {
 export interface Found {
   readonly found: readonly Candidate[];
   readonly limited: boolean;
+  /** No source or check was missed. */
+  readonly isSure: boolean;
   /** Whether a row came from a live source, rather than from the index. */
   isLive(row: Person): boolean;
 }
@@ -67,13 +69,13 @@ class OneSearch {
     const { limit, signal } = this.#request;
     const { live } = this.#merge;
     const isLive = (row: Person): boolean => live.has(row);
-    if (this.#query.levels.length === 0) return { found: [], limited: false, isLive };
+    if (this.#query.levels.length === 0) return { found: [], limited: false, isSure: true, isLive };
 
     const { indexed, stores } = this.#parts;
     const unmirrored = stores.filter(({ name }) => !indexed?.mirror.sources.has(name));
     const [fromIndex] = await Promise.all([
       indexed && this.#askMirrored(indexed),
-      this.#askStores(unmirrored, this.#deadline.whole),
+      unmirrored.length > 0 && this.#askStores(unmirrored, this.#deadline.whole),
       this.#askHomeserver(),
     ]);
     if (this.#answers === 0 && this.#outage) throw this.#outage;
@@ -81,8 +83,8 @@ class OneSearch {
     this.#deadline.reserveForMerging();
     const best = live.size === 0 ? (fromIndex ?? []) : await this.#mergeWithLive(fromIndex);
     signal?.throwIfAborted();
-    const limited = this.#limited || this.#outage !== undefined || this.#viewer.unsure || best.length > limit;
-    return { found: best.slice(0, limit), limited, isLive };
+    const isSure = !this.#limited && this.#outage === undefined && !this.#viewer.unsure;
+    return { found: best.slice(0, limit), limited: !isSure || best.length > limit, isSure, isLive };
   }
 
   #shortlist(): Shortlist {
@@ -111,6 +113,7 @@ class OneSearch {
       term,
       limit: Math.max(limit, this.#parts.visibility.hidesRows ? ROWS_BEFORE_HIDING : 1),
       call,
+      span: this.#parts.settings.timeout,
       realm: this.#parts.realm,
     };
   }
@@ -162,6 +165,7 @@ class OneSearch {
         );
       return best;
     };
+    if (pending.length === 0) return fromIndex();
     return (await Promise.all([fromIndex(), this.#askStores(pending, this.#deadline.rest)]))[0];
   }
 

@@ -1,5 +1,6 @@
 import * as E from 'fp-ts/lib/Either.js';
-import type * as t from 'io-ts';
+import * as t from 'io-ts';
+import { isTooHeavy } from '../runtime/json-weight.js';
 import { MatrixError, tooLarge } from './matrix-error.js';
 import type { HttpRequest } from './route.js';
 
@@ -7,11 +8,24 @@ const utf8 = new TextDecoder('utf-8', { fatal: true });
 
 function parse(bytes: Uint8Array): unknown {
   try {
-    return JSON.parse(utf8.decode(bytes));
+    const json = utf8.decode(bytes);
+    if (!isTooHeavy(json)) return JSON.parse(json);
   } catch {
     throw new MatrixError(400, 'M_NOT_JSON', 'The request body is not JSON in UTF-8.');
   }
+  throw new MatrixError(400, 'M_BAD_JSON', 'The request body is nested too deeply, or has too many values.');
 }
+
+/** A list that fails as a whole. `t.array` would make an error for each of a million wrong items. */
+export const listOf = <A>(item: t.Type<A>): t.Type<A[]> => {
+  const { is } = t.array(item);
+  return new t.Type(
+    'list',
+    is,
+    (input, context) => (is(input) ? t.success(input) : t.failure(input, context)),
+    t.identity,
+  );
+};
 
 /** Names the field and never its value, which may be a password. */
 function explain(errors: t.Errors, missingCode: string): MatrixError {

@@ -1,23 +1,29 @@
 import { setMaxListeners } from 'node:events';
+import { endsWithin } from '../runtime/waiting.js';
 import { unknownRoute, type Dispatcher } from './dispatcher.js';
-import { tooLarge } from './matrix-error.js';
+import { tooLarge, tooSlow } from './matrix-error.js';
 
 /** Answers a fetch `Request`. Without `remoteAddress`, `server.internal.allowFrom` admits nobody. */
 export type FetchHandler = (request: Request, connection?: { readonly remoteAddress?: string }) => Promise<Response>;
 
-async function readBody(request: Request, limit: number): Promise<Uint8Array> {
+async function readBody(request: Request, limit: number, timeout: number): Promise<Uint8Array> {
   if (request.bodyUsed) throw new Error('the host read the request body: hand the kit a clone of the request');
+  const reader = (request.body as ReadableStream<Uint8Array> | null)?.getReader();
   const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of (request.body ?? []) as AsyncIterable<Uint8Array>) {
-    size += chunk.length;
-    if (size > limit) throw tooLarge(limit);
-    chunks.push(chunk);
+  async function readAll(): Promise<void> {
+    for (let size = 0, chunk; (chunk = (await reader?.read())?.value); chunks.push(chunk)) {
+      if ((size += chunk.length) > limit) throw tooLarge(limit);
+    }
   }
-  return Buffer.concat(chunks);
+  try {
+    if (!(await endsWithin(readAll(), timeout))) throw tooSlow(timeout);
+    return Buffer.concat(chunks);
+  } finally {
+    reader?.cancel().catch(() => undefined);
+  }
 }
 
-export function fetchHandler(dispatch: Dispatcher): FetchHandler {
+export function fetchHandler(dispatch: Dispatcher, bodyTimeout: number): FetchHandler {
   return async (request, connection) => {
     const url = new URL(request.url);
     setMaxListeners(0, request.signal);
@@ -28,7 +34,7 @@ export function fetchHandler(dispatch: Dispatcher): FetchHandler {
       remoteAddress: connection?.remoteAddress,
       signal: request.signal,
       header: (name) => request.headers.get(name) ?? (name === 'host' ? url.host : undefined),
-      body: (limit) => readBody(request, limit),
+      body: (limit) => readBody(request, limit, bodyTimeout),
     });
     return new Response(request.method === 'HEAD' ? undefined : body, { status, headers });
   };

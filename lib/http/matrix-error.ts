@@ -15,6 +15,15 @@ export class MatrixError extends Error {
 export const tooLarge = (limit: number): MatrixError =>
   new MatrixError(413, 'M_TOO_LARGE', `The request body is over the limit of ${limit} bytes.`);
 
+export const tooSlow = (timeout: number): MatrixError =>
+  new MatrixError(
+    408,
+    'M_UNKNOWN',
+    `The request body did not arrive within ${timeout} ms.`,
+    {},
+    { connection: 'close' },
+  );
+
 /** The one place that decides what a client may see of an error. `undefined` means that it is a bug of ours. */
 export function replyForError(error: unknown, outageStatus = 502): Reply | undefined {
   if (error instanceof MatrixError) return error.reply;

@@ -1,14 +1,15 @@
 import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { unknownRoute, type Dispatcher } from './dispatcher.js';
-import { MatrixError, tooLarge } from './matrix-error.js';
+import { MatrixError, tooLarge, tooSlow } from './matrix-error.js';
 import type { HttpRequest } from './route.js';
 
 /** A `node:http` listener that is also middleware for Express and its kin. */
 export type Middleware = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
 
-function readStream(incoming: IncomingMessage, limit: number): Promise<Uint8Array> {
+function readStream(incoming: IncomingMessage, limit: number, timeout: number): Promise<Uint8Array> {
   return new Promise((resolve, reject) => {
+    const timer = incoming.complete ? undefined : setTimeout(() => reject(tooSlow(timeout)), timeout);
     const chunks: Buffer[] = [];
     let size = 0;
     // Past the limit the rest is read and dropped: hanging up on a client that still sends would lose it the 413.
@@ -18,8 +19,12 @@ function readStream(incoming: IncomingMessage, limit: number): Promise<Uint8Arra
       if (size > limit) reject(tooLarge(limit));
       else chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
     });
-    incoming.once('end', () => resolve(Buffer.concat(chunks)));
-    incoming.once('close', () => {
+    incoming.on('end', () => {
+      clearTimeout(timer);
+      resolve((chunks.length === 1 ? chunks[0] : undefined) ?? Buffer.concat(chunks));
+    });
+    incoming.on('close', () => {
+      clearTimeout(timer);
       if (!incoming.readableEnded) reject(new MatrixError(400, 'M_NOT_JSON', 'The request body was cut off.'));
     });
     incoming.resume();
@@ -29,9 +34,10 @@ function readStream(incoming: IncomingMessage, limit: number): Promise<Uint8Arra
 async function readBody(
   incoming: IncomingMessage & { body?: unknown },
   limit: number,
+  timeout: number,
 ): ReturnType<HttpRequest['body']> {
   // The stream says whether the host has read it: some body parsers set `body` to {} when they have not.
-  if (!incoming.readableEnded && !incoming.destroyed) return readStream(incoming, limit);
+  if (!incoming.readableEnded && !incoming.destroyed) return readStream(incoming, limit, timeout);
   const { body } = incoming;
   if (body === undefined && !incoming.readableDidRead) return new Uint8Array();
   if (body === undefined) throw new Error('the host read the request body and left no req.body: mount the kit first');
@@ -40,7 +46,14 @@ async function readBody(
   return Buffer.from(body);
 }
 
-export function nodeMiddleware(dispatch: Dispatcher): Middleware {
+/** A client that has been answered may finish sending, but not go on for ever. */
+function cutOff(incoming: IncomingMessage, timeout: number): void {
+  const timer = setTimeout(() => incoming.socket.destroy(), timeout).unref();
+  const spare = (): void => clearTimeout(timer);
+  incoming.once('end', spare).once('close', spare).resume();
+}
+
+export function nodeMiddleware(dispatch: Dispatcher, bodyTimeout: number): Middleware {
   return (incoming, response, next) => {
     const url = incoming.url ?? '/';
     const mark = url.indexOf('?');
@@ -63,12 +76,15 @@ export function nodeMiddleware(dispatch: Dispatcher): Middleware {
       remoteAddress: incoming.socket.remoteAddress,
       signal: hangUp.signal,
       header: (name) => incoming.headers[name]?.toString(),
-      body: (limit) => readBody(incoming, limit),
+      body: (limit) => readBody(incoming, limit, bodyTimeout),
     };
     void (handler ?? unknownRoute)(request).then(({ status, headers, body }) => {
       if (response.headersSent) return;
-      const length = body === undefined ? undefined : { 'content-length': Buffer.byteLength(body) };
-      response.writeHead(status, { ...headers, ...length }).end(body);
+      for (const name in headers) response.setHeader(name, headers[name] ?? '');
+      response.statusCode = status;
+      if (body !== undefined) response.setHeader('content-length', Buffer.byteLength(body));
+      response.end(body);
+      if (!incoming.complete && !incoming.destroyed) cutOff(incoming, bodyTimeout);
     });
   };
 }

@@ -4,7 +4,8 @@ import type { Mapping, Threepid } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import type { Logger } from '../contracts/logger.js';
 import { threepidKey } from '../matrix/threepid.js';
-import type { Link } from '../stores/link.js';
+import { PROBE_ADDRESS } from '../stores/breaker.js';
+import type { Link, LinkCall } from '../stores/link.js';
 import { cleanThreepid, reportSkipped, resolveId } from '../stores/person.js';
 import { isVerbatim } from '../stores/store-links.js';
 
@@ -25,7 +26,7 @@ export interface IdentityService {
 interface Parts {
   readonly stores: readonly Link<Store>[];
   readonly realm: Realm;
-  readonly logger: Logger;
+
   readonly maxAddresses: number;
 }
 
@@ -34,9 +35,9 @@ const isThreepid = (value: unknown): boolean => {
   return typeof medium === 'string' && typeof address === 'string';
 };
 
-export function identityService({ stores, realm, logger, maxAddresses }: Parts): IdentityService {
+export function identityService({ stores, realm, maxAddresses }: Parts): IdentityService {
   /** The owner of each address, or `null` where there are several. */
-  function ownersIn(link: Link<Store>, mappings: readonly Mapping[]): Map<string, string | null> {
+  function ownersIn(link: Link<Store>, mappings: readonly Mapping[], logger: Logger): Map<string, string | null> {
     const store = link.name;
     const owners = new Map<string, string | null>();
     let skipped = 0;
@@ -74,8 +75,16 @@ export function identityService({ stores, realm, logger, maxAddresses }: Parts):
       for (const link of stores) {
         const { identity } = link.target;
         if (!identity || open.size === 0) continue;
-        const owners = await link.call('lookup', options, async (context) =>
-          ownersIn(link, await identity.lookup([...open.values()], context)),
+        const wanted = [...open.values()];
+        const call: LinkCall = {
+          signal: options.signal,
+          requester: options.requester,
+          key: JSON.stringify([...open.keys()]),
+          personal: wanted.map(({ address }) => address),
+          probe: { run: (context) => identity.lookup([PROBE_ADDRESS], context) },
+        };
+        const owners = await link.call('lookup', call, async (context) =>
+          ownersIn(link, await identity.lookup(wanted, context), context.logger),
         );
         for (const [key, owner] of owners) if (open.delete(key)) found.set(key, owner);
       }

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { isIP } from 'node:net';
 import * as t from 'io-ts';
-import { readJson } from '../http/body.js';
+import { listOf, readJson } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
 import { ok, type HttpRequest, type Route } from '../http/route.js';
 import type { IdentityService } from './service.js';
@@ -18,7 +18,7 @@ interface Parts {
   readonly maxLookupBody: number;
 }
 
-const BulkLookup = t.type({ threepids: t.array(t.tuple([t.string, t.string])) });
+const BulkLookup = t.type({ threepids: listOf(t.tuple([t.string, t.string])) });
 const VALID_FOR_MS = 86_400_000;
 
 const PRIVATE_ADDRESS = /^(?:(?:::ffff:)?(?:127|10|192\.168|172\.(?:1[6-9]|2\d|3[01]))\.|::1$|f[cd]..:|$)/i;

@@ -2,7 +2,7 @@ import * as t from 'io-ts';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Homeserver } from '../contracts/homeserver.js';
 import { tokenOf } from '../http/access-token.js';
-import { readJson } from '../http/body.js';
+import { listOf, readJson } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
 import { rateLimiter } from '../http/rate-limiter.js';
 import { ok, type HttpRequest, type Route } from '../http/route.js';
@@ -30,8 +30,8 @@ interface Parts {
 }
 
 const Register = t.type({ access_token: t.string, matrix_server_name: t.string });
-const Accept = t.type({ user_accepts: t.union([t.array(t.string), t.string]) });
-const Lookup = t.type({ algorithm: t.string, pepper: t.string, addresses: t.array(t.string) });
+const Accept = t.type({ user_accepts: t.union([listOf(t.string), t.string]) });
+const Lookup = t.type({ algorithm: t.string, pepper: t.string, addresses: listOf(t.string) });
 
 const unauthorized = (error: string): MatrixError => new MatrixError(401, 'M_UNAUTHORIZED', error);
 

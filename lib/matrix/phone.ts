@@ -1,4 +1,11 @@
-import { isSupportedCountry, Metadata, parsePhoneNumberFromString, type PhoneNumber } from 'libphonenumber-js/min';
+import { createRequire } from 'node:module';
+import type * as Phones from 'libphonenumber-js/min';
+
+let loaded: typeof Phones | undefined;
+
+/** Its hundred files would be a seventh of the time to start, so it waits for the first phone number. */
+const phones = (): typeof Phones =>
+  (loaded ??= createRequire(import.meta.url)('libphonenumber-js/min') as typeof Phones);
 
 const MSISDN = /^[1-9]\d*$/;
 const PLAINLY_INTERNATIONAL = /^\+[1-9][\d ().-]{5,24}\d$/;
@@ -12,10 +19,15 @@ interface NumberingPlans {
   nationalPrefixForParsing(): string | undefined;
 }
 
-export const isCountry = (code: string): boolean => isSupportedCountry(code);
+export const isCountry = (code: string): boolean =>
+  Object.hasOwn(
+    (createRequire(import.meta.url)('libphonenumber-js/min/metadata') as Phones.MetadataJson).countries,
+    code,
+  );
 
 /** Reads a phone number as people write it. */
-export function parsePhone(written: string, defaultCountry?: string): PhoneNumber | undefined {
+export function parsePhone(written: string, defaultCountry?: string): Phones.PhoneNumber | undefined {
+  const { isSupportedCountry, parsePhoneNumberFromString } = phones();
   const text = written
     .normalize('NFKC')
     .replace(/\p{Cf}/gu, '')
@@ -31,7 +43,7 @@ export function parsePhone(written: string, defaultCountry?: string): PhoneNumbe
 /** Whether these digits are a country code and a number with no trunk prefix, which the parser would leave as they are. */
 function needsNoParsing(digits: string): boolean {
   if (digits.length < MIN_DIGITS || digits.length > MAX_DIGITS) return false;
-  const plans = new Metadata() as unknown as NumberingPlans;
+  const plans = new (phones().Metadata)() as unknown as NumberingPlans;
   const code = [1, 2, 3].map((length) => digits.slice(0, length)).find((start) => plans.hasCallingCode(start));
   if (code === undefined) return false;
   plans.selectNumberingPlan(code);

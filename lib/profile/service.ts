@@ -3,6 +3,7 @@ import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Profile } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import { userFromInput } from '../matrix/user-id.js';
+import { probeUser, type Probe } from '../stores/breaker.js';
 import { orOutage, type Link, type LinkCall } from '../stores/link.js';
 import { cleanProfile, mergeProfiles } from '../stores/person.js';
 
@@ -43,7 +44,10 @@ export function profileReader(realm: Realm): ProfileReader {
       stores.map(async (link) => {
         const { profile } = link.target;
         if (!profile) return undefined;
-        return orOutage(link.call('profile', options, (context) => profile.getProfile(user, fields, context)));
+        const { signal, requester, timeout } = options;
+        const probe: Probe = { run: (context) => profile.getProfile(probeUser(realm), fields, context) };
+        const call = { signal, requester, timeout, key: `${fields.join()} ${user.userId}`, probe };
+        return orOutage(link.call('profile', call, (context) => profile.getProfile(user, fields, context)));
       }),
     );
     const outage = answers.find((answer) => answer instanceof UnavailableError);

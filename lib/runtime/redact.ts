@@ -33,5 +33,18 @@ export function redact(text: string, secret: string | undefined): string {
   return pattern === '' ? plain : plain.replace(new RegExp(pattern, 'gi'), '***');
 }
 
+const MIN_PERSONAL_LENGTH = 3;
+
+/** Takes search terms and addresses out, where they stand by themselves: one may well be a part of our own words. */
+export function withoutPersonal(text: string, values: readonly string[] = []): string {
+  const lowered = text.toLowerCase();
+  const found = values
+    .flatMap((value) => [value, encodeURIComponent(value.toWellFormed())])
+    .filter((value) => value.length >= MIN_PERSONAL_LENGTH && lowered.includes(value.toLowerCase()));
+  if (found.length === 0) return text;
+  const any = found.map((value) => value.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')).join('|');
+  return text.replace(new RegExp(String.raw`(?<![\p{L}\p{N}.])(?:${any})(?!\.?[\p{L}\p{N}])`, 'giu'), '…');
+}
+
 export const messageOf = (error: unknown): string =>
   error instanceof Error ? error.message || error.name : typeof error === 'string' ? error : 'threw no Error';

@@ -8,6 +8,7 @@ export class StringTable {
   readonly starts = new IntList();
   /** Pairs of a hash and a number plus one, by open addressing. */
   #slots = new Int32Array(16);
+  #bytes: Buffer | undefined;
   // People choose their own names, so the hash must not be one whose collisions can be worked out.
   readonly #seed = (Math.random() * 2 ** 32) | 0;
 
@@ -47,8 +48,8 @@ export class StringTable {
 
   get(number: number): string {
     const { items } = this.starts;
-    const { buffer, BYTES_PER_ELEMENT: width } = this.chars;
-    return Buffer.from(buffer).toString(
+    const width = this.chars.BYTES_PER_ELEMENT;
+    return (this.#bytes ??= Buffer.from(this.chars.buffer)).toString(
       width === 1 ? 'latin1' : 'utf16le',
       width * items[number]!,
       width * items[number + 1]!,
@@ -58,6 +59,7 @@ export class StringTable {
   /** Gives up the room to grow. */
   trim(): void {
     this.chars = this.chars.slice(0, this.starts.items[this.size]);
+    this.#bytes = undefined;
     this.starts.trim();
   }
 
@@ -65,6 +67,7 @@ export class StringTable {
     const resized = isWide ? new Uint16Array(length) : new Uint8Array(length);
     resized.set(this.chars);
     this.chars = resized;
+    this.#bytes = undefined;
   }
 
   #hash(text: string): number {

@@ -16,6 +16,9 @@ export class Coverage {
   readonly #sources: ReadonlyMap<string, unknown>;
   #polled = { at: -Infinity, done: Promise.resolve() as Promise<unknown> };
   #writes = 0;
+  #changes = 0;
+  /** The `asOf` of each source's latest complete listing. */
+  readonly #listedAt = new Map<string, number>();
 
   constructor(index: Link<SearchIndex>, sources: ReadonlyMap<string, unknown>) {
     this.#index = index;
@@ -27,13 +30,24 @@ export class Coverage {
     return !this.outage && (this.listed.size > 0 || this.#writes > 0);
   }
 
-  /** Brings this up to date. It waits for that only while some source is not known to be there. */
+  /** Once every source is there, a number that changes whenever this kit changes the index. */
+  get version(): number | undefined {
+    return !this.outage && this.listed.size === this.#sources.size ? this.#changes : undefined;
+  }
+
+  /** In seconds. */
+  ageOf(source: string): number | undefined {
+    const asOf = this.#listedAt.get(source);
+    return asOf === undefined ? undefined : Math.max(0, Date.now() - asOf / 1000) / 1000;
+  }
+
+  /** Brings this up to date. It waits for that only while some source is not known to be there, and the index answers. */
   async update(timeout: number | undefined): Promise<void> {
     const isComplete = !this.outage && this.listed.size === this.#sources.size;
     if (performance.now() - this.#polled.at > (isComplete ? POLL_MS : POLL_WHILE_INCOMPLETE_MS)) {
       this.#polled = { at: performance.now(), done: orOutage(this.poll(timeout)) };
     }
-    if (!isComplete) await this.#polled.done;
+    if (!isComplete && !this.outage) await this.#polled.done;
   }
 
   /** When each source was last listed. */
@@ -45,14 +59,20 @@ export class Coverage {
     this.outage = undefined;
     // An answer that was under way during a write of ours may not know of it.
     if (writes === this.#writes) this.listed.clear();
-    for (const source of listings.keys()) if (this.#sources.has(source)) this.listed.add(source);
+    for (const [source, asOf] of listings) if (this.#sources.has(source)) this.#note(source, asOf);
     return listings;
   }
 
-  /** `source` is given for a whole listing. */
-  wrote(source?: string): void {
+  /** `listing` is given for a whole one. */
+  wrote(listing?: { source: string; asOf: number; isSame: boolean }): void {
     this.#writes++;
+    if (!listing?.isSame) this.#changes++;
     this.outage = undefined;
-    if (source !== undefined) this.listed.add(source);
+    if (listing) this.#note(listing.source, listing.asOf);
+  }
+
+  #note(source: string, asOf: number): void {
+    this.listed.add(source);
+    this.#listedAt.set(source, Math.max(asOf, this.#listedAt.get(source) ?? 0));
   }
 }

@@ -4,6 +4,7 @@ import type { HomeserverAccount } from '../contracts/homeserver.js';
 import type { Logger } from '../contracts/logger.js';
 import type { StoreUser } from '../contracts/people.js';
 import type { IndexEntry, SearchIndex } from '../contracts/search-index.js';
+import type { IndexFigures } from '../operations/metrics.js';
 import { orOutage, type Link } from '../stores/link.js';
 import { toPerson } from '../stores/person.js';
 import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
@@ -67,8 +68,10 @@ export class Mirror {
   readonly coverage: Coverage;
   readonly #parts: Parts;
   readonly #schedules: ReadonlyMap<string, Schedule<ListingReport | undefined>>;
-  /** For each source, the `asOf` of the latest listing that this kit made itself. */
-  readonly #ownListings = new Map<string, number>();
+  /** For each source, the latest listing that this kit made itself. */
+  readonly #ownListings = new Map<string, { asOf: number; people: number }>();
+  /** The sources whose first listing has ended, one way or the other. */
+  readonly #tried = new Set<string>();
   #clock = 0;
 
   constructor(parts: Parts) {
@@ -76,7 +79,10 @@ export class Mirror {
     this.#schedules = new Map(
       parts.sources.map((source) => [
         source.link.name,
-        new Schedule((asked) => this.#refresh(source, asked), parts.settings.refresh),
+        new Schedule(
+          (asked) => this.#refresh(source, asked).finally(() => this.#tried.add(source.link.name)),
+          parts.settings.refresh,
+        ),
       ]),
     );
     this.coverage = new Coverage(parts.index, this.#schedules);
@@ -99,6 +105,19 @@ export class Mirror {
   /** The names of the sources that are mirrored. */
   get sources(): ReadonlyMap<string, unknown> {
     return this.#schedules;
+  }
+
+  /** Waiting any longer would not put more people in the index. */
+  get isWarm(): boolean {
+    return [...this.#schedules.keys()].every((name) => this.#tried.has(name) || this.coverage.listed.has(name));
+  }
+
+  get figures(): IndexFigures[] {
+    return [...this.#schedules.keys()].map((store) => ({
+      store,
+      people: this.#ownListings.get(store)?.people,
+      age: this.coverage.ageOf(store),
+    }));
   }
 
   start(): void {
@@ -194,7 +213,7 @@ export class Mirror {
     const store = source.link.name;
     const previous = (await this.coverage.poll()).get(store);
     // Another kit on the same index has just done it.
-    const isAnothers = previous !== undefined && previous !== this.#ownListings.get(store);
+    const isAnothers = previous !== undefined && previous !== this.#ownListings.get(store)?.asOf;
     if (!asked && isAnothers && this.#now() - previous < settings.refresh * 1000 * 0.9) return undefined;
 
     const started = performance.now();
@@ -232,8 +251,8 @@ export class Mirror {
       return { store, listed: listing.listed, skipped: listing.skipped, ...changes };
     });
     link.recovered('listing');
-    this.#ownListings.set(store, asOf);
-    this.coverage.wrote(store);
+    this.#ownListings.set(store, { asOf, people: report.listed });
+    this.coverage.wrote({ source: store, asOf, isSame: report.changed + report.removed === 0 });
     return report;
   }
 }

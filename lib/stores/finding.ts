@@ -6,5 +6,8 @@ import { messageOf } from '../runtime/redact.js';
 export const reasonOf = (error: unknown): string =>
   error instanceof UnavailableError ? error.reason : messageOf(error);
 
+export const withMend = (problem: string, mend: string | undefined): string =>
+  mend === undefined ? problem : `${problem.replace(/(?<![.?])$/, '.')} ${mend}`;
+
 export const describeFinding = (store: string, { problem, mend }: Finding): string =>
-  `${store}: ${mend === undefined ? problem : `${problem.replace(/(?<![.?])$/, '.')} ${mend}`}`;
+  `${store}: ${withMend(problem, mend)}`;

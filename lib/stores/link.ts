@@ -1,14 +1,20 @@
 import { setMaxListeners } from 'node:events';
 import type { CallContext, CallOptions, Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
-import type { Logger } from '../contracts/logger.js';
-import { messageOf, redact } from '../runtime/redact.js';
+
+import type { Metrics, Outcome } from '../operations/metrics.js';
+import type { RequestLog } from '../operations/request-log.js';
+import { messageOf, redact, withoutPersonal } from '../runtime/redact.js';
+import { Breaker, type Probe } from './breaker.js';
+import { Flights } from './flights.js';
+import { OutageLog } from './outage-log.js';
 import { inBatches } from './stream.js';
 
 /** What all the links of one kit share. */
 export interface LinkEnvironment {
   readonly realm: Realm;
-  readonly logger: Logger;
+  readonly log: RequestLog;
+  readonly metrics: Metrics;
   readonly timeout: number;
 }
 
@@ -17,12 +23,29 @@ export interface LinkCall extends CallOptions {
   readonly timeout?: number;
   /** The password or token that the call carries, to be kept out of errors. */
   readonly secret?: string;
+  /** Likewise, the search term or the addresses. */
+  readonly personal?: readonly string[];
   /** The names of links that the call makes calls through, whose failures are their own. */
   readonly passOn?: readonly string[];
+  /** All that the answer depends on, besides the operation and the requester. With it, identical calls in flight are merged. */
+  readonly key?: string;
+  /** With it, the operation has a circuit breaker. */
+  readonly probe?: Probe;
 }
+
+type Run<T> = (context: CallContext) => Promise<T>;
 
 // A part that keeps its own time gets to fail first, since it can say more about why.
 const GRACE_MS = 100;
+
+class Timeout extends UnavailableError {}
+
+export interface LinkTraits {
+  /** Milliseconds that the target allows itself for a call. */
+  readonly timeout?: number;
+  /** Its reads wait for nothing, so there is nothing to time or to cancel. */
+  readonly isImmediate?: boolean;
+}
 
 /**
  * The way to a store, the homeserver or the index. Every call ends in time, even if the other side ignores its
@@ -33,67 +56,127 @@ export class Link<Target> {
   readonly target: Target;
   readonly #environment: LinkEnvironment;
   readonly #timeout: number;
-  /** The operations that failed last time, with the reason that was logged. */
-  readonly #failing = new Map<string, string>();
+  readonly #immediate: CallContext | undefined;
+  readonly #outages: OutageLog;
+  readonly #flights = new Flights();
+  readonly #breakers = new Map<string, Breaker>();
   readonly #running = new Set<(reason: unknown) => void>();
   #closed = false;
 
-  constructor(name: string, target: Target, environment: LinkEnvironment, ownTimeout?: number) {
+  constructor(name: string, target: Target, environment: LinkEnvironment, traits: LinkTraits = {}) {
     this.name = name;
     this.target = target;
     this.#environment = environment;
-    this.#timeout = ownTimeout === undefined ? environment.timeout : ownTimeout + GRACE_MS;
+    this.#timeout = traits.timeout === undefined ? environment.timeout : traits.timeout + GRACE_MS;
+    this.#immediate = traits.isImmediate
+      ? { signal: new AbortController().signal, logger: environment.log.of(), realm: environment.realm }
+      : undefined;
+    this.#outages = new OutageLog(name);
   }
 
-  async call<T>(operation: string, options: LinkCall, run: (context: CallContext) => Promise<T>): Promise<T> {
-    options.signal?.throwIfAborted();
+  async call<T>(operation: string, options: LinkCall, run: Run<T>): Promise<T> {
+    const { signal, requester, key, timeout = this.#timeout } = options;
+    signal?.throwIfAborted();
     if (this.#closed) throw this.#closedError();
-    try {
-      const result = await this.#race(options, run);
-      this.recovered(operation);
-      return result;
-    } catch (error) {
-      options.signal?.throwIfAborted();
-      if (error instanceof UnavailableError && options.passOn?.includes(error.store)) throw error;
-      throw this.failure(operation, error, options.secret);
+    const refusal = options.probe && this.#breakers.get(operation)?.refusal;
+    if (refusal) {
+      this.#environment.metrics.storeCall(this.name, operation, 'skipped', 0);
+      throw refusal;
     }
+    if (key === undefined) return this.#attempt(operation, options, signal, run);
+    return this.#flights.join(JSON.stringify([operation, requester, key]), timeout, signal, (shared) =>
+      this.#attempt(operation, options, shared, run),
+    );
   }
 
   /** Reads a listing in batches. The time limit is for each item, and the caller says when it has `recovered`. */
   async *stream<T>(operation: string, open: (context: CallContext) => AsyncIterable<T>): AsyncGenerator<T[]> {
     if (this.#closed) throw this.#closedError();
-    const { logger, realm } = this.#environment;
+    const { log, realm, metrics } = this.#environment;
     const controller = new AbortController();
     const { signal } = controller;
     const stop = (reason: unknown): void => controller.abort(reason);
     const expire = (): void => stop(new Error(`the listing gave no row for ${this.#timeout} ms`));
+    const began = performance.now();
     setMaxListeners(0, signal);
     this.#running.add(stop);
-    let finished = false;
+    let outcome: Outcome = 'cancelled';
     try {
-      yield* inBatches(open({ signal, logger, realm }), { timeout: this.#timeout, signal, expire });
-      finished = true;
+      yield* inBatches(open({ signal, logger: log.of(), realm }), { timeout: this.#timeout, signal, expire });
+      outcome = 'ok';
     } catch (error) {
+      outcome = 'failed';
       throw this.failure(operation, error);
     } finally {
+      metrics.storeCall(this.name, operation, outcome, performance.now() - began);
       this.#running.delete(stop);
-      if (!finished) controller.abort();
+      if (outcome !== 'ok') controller.abort();
     }
   }
 
   recovered(operation: string): void {
-    if (this.#failing.delete(operation)) this.#log('info', operation, `${this.name}: ${operation} works again`);
+    this.#outages.worked(operation, this.#environment.log);
+  }
+
+  /** Logs a failure, if it is news, and gives the error to throw for it. */
+  failure(operation: string, error: unknown, { secret, personal, signal }: LinkCall = {}): UnavailableError {
+    if (this.#closed) return this.#closedError();
+    // The original is not kept as a cause: HTTP clients and drivers hang whole requests on their errors.
+    const said = error instanceof UnavailableError ? error.reason : redact(messageOf(error), secret);
+    const failure = new UnavailableError(this.name, withoutPersonal(said, personal));
+    this.#outages.failed(operation, failure.reason, this.#environment.log.of(signal));
+    return failure;
   }
 
   /** Ends the calls in flight, and refuses new ones. */
   close(): void {
     this.#closed = true;
+    for (const breaker of this.#breakers.values()) breaker.stop();
     for (const stop of this.#running) stop(this.#closedError());
   }
 
-  async #race<T>(options: LinkCall, run: (context: CallContext) => Promise<T>): Promise<T> {
-    const { signal, requester, timeout = this.#timeout } = options;
-    const { logger, realm } = this.#environment;
+  /** `signal` is the caller's, or that of all the callers who share the call. */
+  async #attempt<T>(operation: string, options: LinkCall, signal: AbortSignal | undefined, run: Run<T>): Promise<T> {
+    const began = performance.now();
+    let outcome: Outcome = 'ok';
+    try {
+      const result = await (this.#immediate && options.timeout !== Infinity
+        ? run(this.#immediate)
+        : this.#race(options, signal, run));
+      this.recovered(operation);
+      this.#breakers.get(operation)?.succeeded();
+      return result;
+    } catch (error) {
+      outcome = signal?.aborted ? 'cancelled' : error instanceof Timeout ? 'timeout' : 'failed';
+      signal?.throwIfAborted();
+      if (error instanceof UnavailableError && options.passOn?.includes(error.store)) throw error;
+      const failure = this.failure(operation, error, options);
+      if (options.probe && !this.#closed) this.#breakerOf(operation).failed(options.requester, options.probe);
+      throw failure;
+    } finally {
+      this.#environment.metrics.storeCall(this.name, operation, outcome, performance.now() - began);
+    }
+  }
+
+  #breakerOf(operation: string): Breaker {
+    const breaker =
+      this.#breakers.get(operation) ??
+      new Breaker({
+        attempt: ({ timeout, run }) =>
+          this.#race({ timeout }, undefined, run).then(
+            () => undefined,
+            (error: unknown) => this.failure(operation, error),
+          ),
+        onChange: (isOpen) => this.#environment.metrics.breaker(this.name, operation, isOpen),
+        onRecovery: () => this.recovered(operation),
+      });
+    this.#breakers.set(operation, breaker);
+    return breaker;
+  }
+
+  async #race<T>(options: LinkCall, signal: AbortSignal | undefined, run: Run<T>): Promise<T> {
+    const { requester, timeout = this.#timeout } = options;
+    const { log, realm } = this.#environment;
     const controller = new AbortController();
     setMaxListeners(0, controller.signal);
 
@@ -103,13 +186,14 @@ export class Link<Target> {
       controller.abort(reason);
     };
     const cancel = (): void => stop(signal?.reason);
-    const expire = (): void => stop(new UnavailableError(this.name, `no answer within ${timeout} ms`));
+    const expire = (): void => stop(new Timeout(this.name, `no answer within ${timeout} ms`));
     const timer = Number.isFinite(timeout) ? setTimeout(expire, timeout) : undefined;
     signal?.addEventListener('abort', cancel);
     this.#running.add(stop);
     try {
       return await new Promise<T>((resolve, reject) => {
         fail = reject;
+        const logger = log.of(options.signal, options);
         Promise.resolve(run({ signal: controller.signal, logger, realm, requester })).then(resolve, stop);
       });
     } finally {
@@ -119,23 +203,8 @@ export class Link<Target> {
     }
   }
 
-  /** Logs a failure, unless it is the same as last time, and gives the error to throw for it. */
-  failure(operation: string, error: unknown, secret?: string): UnavailableError {
-    if (this.#closed) return this.#closedError();
-    // The original is not kept as a cause: HTTP clients and drivers hang whole requests on their errors.
-    const reason = error instanceof UnavailableError ? error.reason : redact(messageOf(error), secret);
-    const failure = new UnavailableError(this.name, reason);
-    this.#log(this.#failing.get(operation) === reason ? 'debug' : 'warn', operation, failure.message);
-    this.#failing.set(operation, reason);
-    return failure;
-  }
-
   #closedError(): UnavailableError {
     return new UnavailableError(this.name, 'the kit is closed');
-  }
-
-  #log(level: keyof Logger, operation: string, message: string): void {
-    this.#environment.logger[level]({ store: this.name, operation }, message);
   }
 }
 

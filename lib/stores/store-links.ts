@@ -16,6 +16,6 @@ export function linkStores(stores: readonly Store[], environment: LinkEnvironmen
     let name = store.name;
     for (let count = 2; taken.has(name); count++) name = `${store.name}-${count}`;
     taken.add(name);
-    return new Link(name, store, environment, store.timeout);
+    return new Link(name, store, environment, { timeout: store.timeout });
   });
 }

@@ -2,14 +2,23 @@
 // depends on how many different words there are, and `generatePeople` knows only a few hundred.
 import { allFakers } from '@faker-js/faker';
 import anyAscii from 'any-ascii';
-import { seeded } from '../../dist/adapters/testing/random.js';
-
-export { seeded };
 
 export const DOMAIN = 'example.org';
 export const LOCALES =
   'en en_IN de fr es it pt_BR nl pl cs_CZ sv nb_NO fi tr hu vi ru uk el ar fa he th zh_CN ja ko'.split(' ');
 const UNSPACED = new Set(['zh_CN', 'ja', 'ko']);
+
+/** mulberry32 */
+export function seeded(seed) {
+  const random = () => {
+    seed = (seed + 0x6d2b79f5) | 0;
+    let mixed = Math.imul(seed ^ (seed >>> 15), seed | 1);
+    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
+    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
+  };
+  const below = (count) => Math.floor(random() * count);
+  return { below, pick: (items) => items[below(items.length)] };
+}
 
 const ascii = (name) =>
   anyAscii(name)

@@ -1,3 +1,4 @@
+import { Memo } from '../../runtime/memo.js';
 import type { Pacer } from '../../runtime/pacer.js';
 import { TYPO_LENGTH } from '../conditions.js';
 import { firstWhere } from '../../runtime/arrays.js';
@@ -7,16 +8,23 @@ import type { StringTable } from '../../runtime/string-table.js';
 const Order = { Before: 0, Equal: 1, Extends: 2, After: 3 } as const;
 type Order = (typeof Order)[keyof typeof Order];
 
+const HEAD_EVERY = 16;
+
 /** The distinct keys of a field, sorted. A key's position is its term, so a prefix is a range of terms. */
 export class Dictionary {
   readonly size: number;
   readonly chars: Uint8Array | Uint16Array;
   readonly starts: Int32Array;
+  /** The first characters of every sixteenth term, as numbers. Unlike the terms, these few stay in the processor's cache. */
+  readonly #heads: Float64Array;
+  /** A search asks for one text in several ways, and the next keystroke for most of its words again. */
+  readonly #lows = new Memo<number>(64);
 
   private constructor(size: number, length: number, isWide: boolean) {
     this.size = size;
     this.chars = isWide ? new Uint16Array(length) : new Uint8Array(length);
     this.starts = new Int32Array(size + 1);
+    this.#heads = new Float64Array(Math.ceil(size / HEAD_EVERY));
   }
 
   static async of(table: StringTable, order: Int32Array, pacer: Pacer): Promise<Dictionary> {
@@ -29,6 +37,8 @@ export class Dictionary {
         const string = order[term]!;
         for (let index = source[string]!; index < source[string + 1]!; index++) chars[target++] = table.chars[index]!;
         starts[term + 1] = target;
+        if (term % HEAD_EVERY === 0)
+          dictionary.#heads[term / HEAD_EVERY] = dictionary.#headOf((at) => dictionary.#charAt(term, at));
       }
     });
 
@@ -41,9 +51,12 @@ export class Dictionary {
 
   /** The terms that equal `text`, or that start with it. */
   range(text: string, asPrefix: boolean): [low: number, high: number] {
-    const low = this.#first(0, this.size, 0, text, 0, Order.Equal);
-    if (asPrefix) return [low, this.#first(low, this.size, 0, text, 0, Order.After)];
-    return [low, low < this.size && this.#compare(low, 0, text, 0) === Order.Equal ? low + 1 : low];
+    const low = this.#lows.get(text) ?? this.#lows.set(text, this.#lowOf(text));
+    if (!asPrefix) return [low, low < this.size && this.#compare(low, 0, text, 0) === Order.Equal ? low + 1 : low];
+    // Most ranges are short, so the end is looked for in growing steps.
+    let step = 1;
+    while (low + step <= this.size && this.#compare(low + step - 1, 0, text, 0) !== Order.After) step *= 4;
+    return [low, this.#first(low + (step >> 2), Math.min(this.size, low + step - 1), 0, text, 0, Order.After)];
   }
 
   contains(term: number, text: string): boolean {
@@ -92,6 +105,35 @@ export class Dictionary {
       high = firstWhere(low, high, (term) => this.#charAt(term, depth) > typed);
     }
     return [...found];
+  }
+
+  /** As many characters as a number holds. One that no term can have ends it, so that the order is kept. */
+  #headOf(charAt: (at: number) => number): number {
+    const isWide = this.chars.BYTES_PER_ELEMENT === 2;
+    const base = isWide ? 0x10000 : 0x100;
+    let [head, isOver] = [0, false];
+    for (let at = 0; at < (isWide ? 3 : 6); at++) {
+      const unit = charAt(at);
+      isOver ||= unit >= base;
+      head = head * base + (isOver ? base - 1 : unit > 0 ? unit : 0);
+    }
+    return head;
+  }
+
+  /** The first term that does not come before `text`. */
+  #lowOf(text: string): number {
+    const heads = this.#heads;
+    const head = this.#headOf((at) => text.charCodeAt(at));
+    const from = firstWhere(0, heads.length, (at) => heads[at]! >= head);
+    const to = heads[from] === head ? firstWhere(from, heads.length, (at) => heads[at]! > head) : from;
+    return this.#first(
+      Math.max(0, (from - 1) * HEAD_EVERY),
+      Math.min(this.size, to * HEAD_EVERY),
+      0,
+      text,
+      0,
+      Order.Equal,
+    );
   }
 
   #charAt(term: number, depth: number): number {

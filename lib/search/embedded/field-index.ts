@@ -1,3 +1,4 @@
+import { Memo } from '../../runtime/memo.js';
 import type { Pacer } from '../../runtime/pacer.js';
 import { accumulate, IntList } from '../../runtime/arrays.js';
 import { Dictionary } from './dictionary.js';
@@ -20,6 +21,8 @@ export interface FieldIndex {
    * `2n + 1`, and term `t` is node `size + t`.
    */
   readonly firsts: Int32Array;
+  /** The terms that lately contained a text, or were near it. The next keystroke asks about the earlier words again. */
+  readonly recent: Memo<readonly number[]>;
 }
 
 export class FieldBuilder {
@@ -84,6 +87,6 @@ export class FieldBuilder {
       }
     });
     const trigrams = withTrigrams ? await Trigrams.of(dictionary, pacer) : undefined;
-    return { dictionary, trigrams, people, peopleStarts, terms, termStarts, firsts };
+    return { dictionary, trigrams, people, peopleStarts, terms, termStarts, firsts, recent: new Memo(256) };
   }
 }

@@ -156,13 +156,16 @@ class AllOf implements Matcher {
 }
 
 const NOBODY: Matcher = new AnyOf([]);
+const MAX_REMEMBERED_TERMS = 1000;
 
 function testMatcher(field: FieldIndex, { op, text }: KeyTest): Matcher {
   const { dictionary, trigrams } = field;
   if (dictionary.size === 0) return NOBODY;
   if (op === 'near' || op === 'contains') {
     const containing = (part: string): number[] => trigrams?.containing(part) ?? [];
-    const terms = op === 'near' ? dictionary.near(text, containing) : containing(text);
+    const key = `${op} ${text}`;
+    const terms = field.recent.get(key) ?? (op === 'near' ? dictionary.near(text, containing) : containing(text));
+    if (terms.length <= MAX_REMEMBERED_TERMS) field.recent.set(key, terms);
     return terms.length === 0 ? NOBODY : new TermSet(field, terms);
   }
   const [low, high] = dictionary.range(text, op === 'prefix');
@@ -191,6 +194,8 @@ export function resolver(segment: Segment): (condition: Condition) => Matcher {
   }
 
   function resolve(condition: Condition): Matcher {
+    if (condition.op === 'equals' || condition.op === 'prefix')
+      return testMatcher(segment.fields[condition.field], condition);
     let matcher = known.get(condition);
     if (!matcher) known.set(condition, (matcher = build(condition)));
     return matcher;

@@ -215,7 +215,7 @@ describe("the Exec store's safety", () => {
       {},
       { concurrency: 1, maxQueue: 1 },
     );
-    const outcomes = await Promise.allSettled([1, 2, 3].map(() => identity.lookup([email('a@corp.example')])));
+    const outcomes = await Promise.allSettled([1, 2, 3].map((at) => identity.lookup([email(`${at}@corp.example`)])));
     expect(outcomes.map(({ status }) => status)).to.deep.equal(['fulfilled', 'fulfilled', 'rejected']);
   });
 

@@ -83,6 +83,6 @@ describe('mounting', () => {
     await until(() => signal);
     sent.destroy();
     await until(() => signal.aborted);
-    expect(kit.log.entries).to.deep.equal([]);
+    expect(kit.log.entries.filter(({ level }) => level !== 'debug')).to.deep.equal([]);
   });
 });

@@ -6,6 +6,7 @@ from .changes import ChangeReporter
 from .client import KitClient
 from .config import Config, parse_config
 from .login import Login
+from .status import Status
 
 __all__ = ["Bridge"]
 
@@ -14,6 +15,7 @@ class Bridge:
     def __init__(self, config: Config, api: ModuleApi) -> None:
         client = KitClient(config, api)
         ChangeReporter(client, api).register()
+        Status(config, client, api).register()
         # Under Matrix Authentication Service, Synapse refuses to start if a module has any password callback.
         if config.login:
             Login(config, client, api).register()

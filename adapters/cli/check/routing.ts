@@ -1,0 +1,59 @@
+import { LOOP_HEADER } from '../../../lib/http/route.js';
+import type { KitOptions } from '../../../lib/options.js';
+import { probeUser } from '../../../lib/stores/breaker.js';
+import { reasonOf } from '../../../lib/stores/finding.js';
+import { HttpClient, publicUrl } from '../../wire/http-client.js';
+import { parseHttpUrl, type HttpSettings } from '../../wire/http-settings.js';
+import { fault, ok, warning, type Line } from './report.js';
+
+const PUBLIC = 'public URL';
+
+/** Whether the reverse proxy sends clients to the kit. A kit knows its own mark, and answers it with 508, token or not. */
+export async function checkRouting(
+  given: string | undefined,
+  settings: HttpSettings,
+  { domain, identity }: KitOptions,
+): Promise<Line[]> {
+  if (given === undefined)
+    return [
+      warning(PUBLIC, 'not tried', 'Set server.publicUrl, or pass --public-url, to the address that clients use.'),
+    ];
+  const base = parseHttpUrl(given)?.href.replace(/\/+$/, '');
+  if (base === undefined) return [fault(PUBLIC, 'it is no http:// or https:// address', 'Correct server.publicUrl.')];
+
+  const client = new HttpClient(PUBLIC, { ...settings, headers: { [LOOP_HEADER]: '1' } });
+  const statusOf = async (method: string, path: string): Promise<number> =>
+    (
+      await client.send({
+        method,
+        url: base + path,
+        body: method === 'POST' ? '{}' : undefined,
+        signal: new AbortController().signal,
+      })
+    ).status;
+  async function route(what: string, method: string, path: string, level: typeof fault): Promise<Line> {
+    const [status, link] = [await statusOf(method, path), `public ${what}`];
+    if (status === 508) return ok(link, 'reaches the kit');
+    const mend = [502, 503, 504].includes(status)
+      ? 'Start "serve", or correct its address in the reverse proxy.'
+      : 'Send this path to the kit in the reverse proxy.';
+    return level(link, `${publicUrl(`${base ?? ''}${path}`)} was answered with ${status}, and not by the kit`, mend);
+  }
+
+  try {
+    const lines = [
+      await route('search', 'POST', '/_matrix/client/v3/user_directory/search', fault),
+      await route('profiles', 'GET', `/_matrix/client/v3/profile/${probeUser({ domain }).userId}`, warning),
+    ];
+    if (identity?.v2) lines.push(await route('identity service', 'GET', '/_matrix/identity/v2', warning));
+    if ((await statusOf('POST', '/_matrix-internal/identity/v1/check_credentials')) === 508)
+      lines.push(
+        warning(PUBLIC, 'it also leads to the internal routes', 'Keep /_matrix-internal out of the reverse proxy.'),
+      );
+    return lines;
+  } catch (error) {
+    return [fault(PUBLIC, reasonOf(error), 'Check server.publicUrl and the reverse proxy.')];
+  } finally {
+    client.close();
+  }
+}

@@ -1,0 +1,45 @@
+import type { Homeserver } from './contracts/homeserver.js';
+import type { SearchIndex } from './contracts/search-index.js';
+import type { StateStore } from './contracts/state-store.js';
+import type { Store } from './contracts/store.js';
+import { memoryState } from './identity/state.js';
+import { Metrics } from './operations/metrics.js';
+import { RequestLog } from './operations/request-log.js';
+import type { KitSettings } from './options.js';
+import { consoleLogger } from './runtime/console-logger.js';
+import { EmbeddedIndex } from './search/embedded/embedded-index.js';
+import { Link, type LinkEnvironment } from './stores/link.js';
+import { HOMESERVER, INDEX, linkStores, STATE } from './stores/store-links.js';
+
+/** The ways to everything that a kit calls. */
+export interface Links {
+  readonly environment: LinkEnvironment;
+  readonly stores: readonly Link<Store>[];
+  readonly homeserver: Link<Homeserver> | undefined;
+  readonly index: Link<SearchIndex>;
+  readonly state: Link<StateStore>;
+}
+
+export function linksOf({
+  domain,
+  defaultCountry,
+  logger,
+  limits,
+  stores,
+  homeserver,
+  index,
+  state,
+}: KitSettings): Links {
+  const log = new RequestLog(logger ?? consoleLogger);
+  const environment = { realm: { domain, defaultCountry }, log, metrics: new Metrics(), timeout: limits.storeTimeout };
+  return {
+    environment,
+    stores: linkStores(stores, environment),
+    homeserver: homeserver && new Link(HOMESERVER, homeserver, environment, { timeout: homeserver.timeout }),
+    index:
+      typeof index.engine === 'object'
+        ? new Link(INDEX, index.engine, environment)
+        : new Link(INDEX, new EmbeddedIndex(), environment, { isImmediate: true }),
+    state: new Link(STATE, state ?? memoryState(), environment),
+  };
+}
