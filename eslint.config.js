@@ -14,7 +14,7 @@ const restrictImports = (files, ...patterns) => ({
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'site'] },
+  { ignores: ['dist', 'site', 'scratch'] },
   js.configs.recommended,
   {
     files: ['{lib,adapters,examples}/**/*.ts'],
@@ -34,6 +34,7 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
   },
   { files: ['{spec,scripts,examples}/**/*.js'], languageOptions: { globals: globals.node } },
+  { files: ['examples/demo/page.js'], languageOptions: { globals: globals.browser } },
   { files: ['spec/**/*.ts'], extends: [tseslint.configs.recommended] },
 
   restrictImports(['**/*.ts']),

@@ -7,6 +7,7 @@ export type SqlIdType = 'localpart' | 'uid' | 'mxid';
 
 /** The options of {@link sqlStore}, and the keys of the `sql` and `synapseSql` sections. A feature needs its query. */
 export interface SqlStoreOptions extends StoreOptions, PoolOptions {
+  /** In a config file's `stores`, where `type` is the kind of store, this key is `database`. */
   readonly type: 'postgresql' | 'mysql' | 'mariadb' | 'sqlite';
   /** SQLite's file, or `//host[:port]/database?user=…&password=…`, or a URL such as `postgresql://user@host/database`. */
   readonly connection: string;

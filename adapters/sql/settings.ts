@@ -57,6 +57,7 @@ export interface Flavour {
 const DRIVERS = { postgresql: 'pg', mysql: 'mysql2', sqlite: 'better-sqlite3' } as const;
 
 const idType = optional(oneOf('localpart', 'uid', 'mxid'));
+const product = optional(oneOf('postgresql', 'mysql', 'mariadb', 'sqlite'));
 const enabled = withDefault(flag, true);
 const query = optional(word);
 const search = section({ type: idType, value: query });
@@ -103,7 +104,8 @@ export function sqlSettings(origin: Origin, flavour: Flavour): Setting<SqlSettin
     ...storeFields(flavour.kind, origin),
     ...poolFields,
     ...queryFields,
-    type: optional(oneOf('postgresql', 'mysql', 'mariadb', 'sqlite')),
+    type: product,
+    database: product,
     connection: optional(word),
     password: optional(text),
     tls: tlsSetting(origin.directory),
@@ -111,7 +113,8 @@ export function sqlSettings(origin: Origin, flavour: Flavour): Setting<SqlSettin
 
   return refine(fields, (given, reject: Reject): SqlSettings => {
     const { name, timeout, maxConnections, maxQueue, auth, list, directory, identity, lookup, profile } = given;
-    const dialect = given.type === 'mariadb' ? 'mysql' : (given.type ?? 'sqlite');
+    const chosen = given.type ?? given.database;
+    const dialect = chosen === 'mariadb' ? 'mysql' : (chosen ?? 'sqlite');
     const [isIndexed, servesLookups] = [directory.enabled && given.index, identity.enabled];
     const common = { name, timeout, maxConnections, maxQueue, dialect, isIndexed, servesLookups };
     if (!given.enabled) return { ...common, location: undefined, queries: {}, byMedium: new Map() };
@@ -156,7 +159,10 @@ export function sqlSettings(origin: Origin, flavour: Flavour): Setting<SqlSettin
       reject('list.query', 'is missing, as is every other query, so the store could answer nothing.');
 
     let location: Address | string | undefined;
-    if (given.type === undefined) reject('type', 'is missing. Set it to one of postgresql, mysql, mariadb, sqlite.');
+    if (given.database !== undefined && given.database !== chosen)
+      reject('database', 'says something else than type. Keep one.');
+    if (chosen === undefined)
+      reject('type', 'is missing. Set it to one of postgresql, mysql, mariadb, sqlite; under stores, as "database".');
     else hasDriver(DRIVERS[dialect], 'type', reject);
     if (given.connection === undefined)
       reject('connection', "is missing. Set it to //host/database?user=NAME, or to SQLite's file.");

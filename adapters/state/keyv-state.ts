@@ -2,10 +2,15 @@ import type { StateStore } from '../../lib/contracts/state-store.js';
 
 /** What the kit uses of a Keyv instance. */
 export interface KeyvLike {
+  /** Reads a value. */
   get(key: string): Promise<unknown>;
+  /** Writes one, for `ttl` milliseconds or for good. */
   set(key: string, value: string, ttl?: number): Promise<unknown>;
+  /** Removes one. */
   delete(key: string): Promise<unknown>;
+  /** Keyv reports some failures only here. */
   on(event: 'error', listener: (error: unknown) => void): unknown;
+  /** Called by `kit.close()`. */
   disconnect?(): Promise<unknown>;
 }
 

@@ -43,7 +43,8 @@ export async function fakeHomeserver(
 
   function search(caller: FakeAccount, { body }: RecordedCall): Answer {
     if (caller.isGuest) return matrixError(403, 'M_GUEST_ACCESS_FORBIDDEN', 'Guest access not allowed');
-    const { search_term: term, limit = 10 } = body as { search_term: string; limit?: number };
+    const { search_term: term, limit = 10 } = (body ?? {}) as { search_term?: unknown; limit?: number };
+    if (typeof term !== 'string') return matrixError(400, 'M_UNKNOWN', 'search_term is missing');
     const typed = wordsOf(term);
     const found = [...accounts.values()].filter(({ userId, displayName = '', isGuest }) => {
       const known = wordsOf(`${userId} ${displayName}`);
@@ -66,14 +67,15 @@ export async function fakeHomeserver(
     return matrixError(401, 'M_UNKNOWN_TOKEN', 'Invalid access token passed.', { soft_logout: false });
   }
 
-  function profile(call: RecordedCall, userId: string): Answer {
+  function profile(call: RecordedCall, userId: string, key: string | undefined): Answer {
     if (call.method === 'GET') {
       const account = accounts.get(userId);
       if (!account) return matrixError(404, 'M_UNKNOWN', 'No row found (profiles)');
-      return [200, { displayname: account.displayName, avatar_url: account.avatarUrl }];
+      const fields = Object.entries({ displayname: account.displayName, avatar_url: account.avatarUrl });
+      return [200, Object.fromEntries(fields.filter(([name]) => (key ?? name) === name))];
     }
     return signedIn(call, (caller) => {
-      if (caller.userId !== userId) return matrixError(403, 'M_FORBIDDEN', "Cannot set another user's profile");
+      if (caller.userId !== userId) return matrixError(400, 'M_FORBIDDEN', "Cannot set another user's profile");
       const { displayname: displayName = caller.displayName, avatar_url: avatarUrl = caller.avatarUrl } = (call.body ??
         {}) as Record<string, string | undefined>;
       accounts.set(userId, { ...caller, displayName, avatarUrl });
@@ -93,8 +95,8 @@ export async function fakeHomeserver(
         ? matrixError(401, 'M_UNKNOWN_TOKEN', 'Access Token unknown or expired')
         : [200, { sub }];
     }
-    const owner = /^\w+ \/profile\/([^/]+)/.exec(route)?.[1];
-    if (owner !== undefined) return profile(call, decodeURIComponent(owner));
+    const [, owner, key] = /^\w+ \/profile\/([^/]+)(?:\/([^/]+))?/.exec(route) ?? [];
+    if (owner !== undefined) return profile(call, decodeURIComponent(owner), key);
     return matrixError(404, 'M_UNRECOGNIZED', 'Unrecognized request');
   });
 

@@ -27,6 +27,7 @@ export interface FakeServer {
   readonly calls: RecordedCall[];
   /** From now on, for the paths that hold `pathPart`, or for all. Other paths are answered. */
   behave(behaviour: Behaviour, pathPart?: string): void;
+  /** Also cuts the requests that hang. */
   close(): Promise<void>;
 }
 

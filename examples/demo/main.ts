@@ -1,5 +1,6 @@
 // A company's web app, a stand-in for Synapse, and the kit between them. All people are made up.
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { createKit } from 'matrix-identity-kit';
@@ -9,7 +10,10 @@ import { fakeHomeserver, fakeRestBackend } from 'matrix-identity-kit/testing';
 
 const backend = await fakeRestBackend();
 const homeserver = await fakeHomeserver({
-  accounts: [{ userId: '@leona:partner.example', displayName: 'Leona Hart' }],
+  accounts: [
+    { userId: '@leona:partner.example', displayName: 'Leona Hart' },
+    { userId: '@mallory:partner.example', displayName: '<img src=x onerror=alert(1)> Mallory' },
+  ],
 });
 const accessToken = homeserver.signIn('@alice:example.org');
 
@@ -53,7 +57,16 @@ for (const { threepid, userId } of await kit.identity.lookup(addresses)) {
   console.log(`  ${threepid.address.padEnd(30)} ${userId}`);
 }
 
-const server = createServer(kit.middleware);
+const read = (name: string): string => readFileSync(new URL(name, import.meta.url), 'utf8');
+const files = new Map([
+  ['/', { type: 'text/html', body: read('page.html').replace('ACCESS_TOKEN', accessToken) }],
+  ['/page.js', { type: 'text/javascript', body: read('page.js') }],
+]);
+const server = createServer((request, response) => {
+  const file = files.get(request.url ?? '');
+  if (file) response.setHeader('content-type', `${file.type}; charset=utf-8`).end(file.body);
+  else kit.middleware(request, response);
+});
 const listen = (port: number): Promise<unknown> => once(server.listen(port, '127.0.0.1'), 'listening');
 // Any free port will do if the usual one is taken.
 await listen(Number(process.env.PORT ?? 8090)).catch(() => listen(0));
@@ -63,4 +76,4 @@ console.log('\nSearch as a Matrix client does:\n');
 console.log(
   `  curl ${url}/_matrix/client/v3/user_directory/search -H 'Authorization: Bearer ${accessToken}' -d '{"search_term":"muller"}'`,
 );
-console.log('\nServing. Ctrl-C ends it.');
+console.log(`\nOpen ${url} to search as you type. Ctrl-C ends it.`);

@@ -81,6 +81,7 @@ export interface SearchIndex {
   put(entry: IndexEntry, context: CallContext): Promise<void>;
   /** The records of those who have one. */
   get(userIds: readonly string[], context: CallContext): Promise<readonly IndexRecord[]>;
+  /** The first page of the best matches. */
   search(query: IndexQuery, context: CallContext): Promise<IndexPage>;
   /**
    * For an index that outlives the process. If `full` is set, or an earlier rebuild was cut short, it has `fill` write to

@@ -7,6 +7,7 @@ export interface StateStore {
   get(key: string): Promise<string | undefined>;
   /** Resolves once the value would survive a crash. `lifetime` is in milliseconds. */
   set(key: string, value: string, lifetime?: number): Promise<void>;
+  /** A key that is not there is no failure. */
   delete(key: string): Promise<void>;
   /** Called by `kit.close()`. */
   close?(): Promise<void>;

@@ -22,6 +22,7 @@ import {
   rejection,
   until,
 } from '../support/harness.js';
+import { runCommand } from '../support/process.js';
 import { Stage } from './services.js';
 
 for (const kind of ['opensearch', 'elasticsearch']) {
@@ -200,6 +201,25 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         expect(ids(await serving.directory.search({ term: 'kim' }))).to.deep.equal(local('a', 'b'));
         expect(Object.keys(await direct('GET', `/${name}*`))).to.deep.equal([`${name}-2`]);
       });
+    });
+
+    it('is tried by check, which creates nothing', async () => {
+      const name = newName();
+      async function line(index) {
+        const config = stage.config({
+          index: { engine: kind, url, name, ...index },
+          memory: { enabled: true, identities: [{ username: 'kim' }] },
+        });
+        const { checks } = JSON.parse((await runCommand(['check', '--json', '-c', config])).stdout);
+        return Object.values(checks.find(({ link }) => link === 'index')).join(' ');
+      }
+      expect(await line()).to.match(/warning .*no complete listing of memory Run "reindex"/);
+      expect(await direct('GET', `/${name}*`)).to.deep.equal({});
+      await kitWith({ stores: [listedStore('memory', [kim('kim')])], index: { engine: engine(name) } }).index.refresh();
+      expect(await line()).to.match(/ok the oldest listing/);
+      expect(await line({ refresh: 1 })).to.match(/warning the oldest listing/);
+      expect(await line({ name: `${name}-1` })).to.match(/fault .*set index.name/);
+      expect(await line({ url: `http://127.0.0.1:${await freePort()}` })).to.match(/fault .*ECONNREFUSED/);
     });
 
     describe('of another format', () => {

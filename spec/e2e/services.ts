@@ -52,7 +52,7 @@ export class Stage {
         ),
       FIRST_START_MS,
     );
-    return run;
+    return Object.assign(run, { again: () => this.start(command, args, url, options) });
   }
 
   /** A script of spec/services, once it has said that it is ready. */

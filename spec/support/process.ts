@@ -10,8 +10,9 @@ export function launch(command, args, options = {}) {
   const child = spawn(command, args, {
     ...options,
     env: { ...process.env, ...options.env },
-    stdio: ['ignore', 'pipe', 'pipe'],
+    stdio: [options.input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
   });
+  child.stdin?.end(options.input);
   const run = {
     child,
     stdout: '',
@@ -43,7 +44,7 @@ export async function runCommand(args, options) {
 
 /** Starts `serve`, and resolves once it listens. */
 export async function startServer(config, options) {
-  const run = launch(process.execPath, [COMMAND, 'serve', '-c', config], options);
+  const run = launch(process.execPath, [COMMAND, 'serve', '-c', config, ...(options?.args ?? [])], options);
   const [, url] = await run.says(/listening on (\S+)/);
   return Object.assign(run, { url });
 }

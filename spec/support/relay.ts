@@ -2,7 +2,14 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { later } from './harness.js';
 
-/** A go-between for a loopback port. `mode` is `pass`, `hang`, `rubbish` or `endless`. */
+const RUBBISH = [
+  [200, '<html>Welcome</html>'],
+  [200, '[1]'],
+  [200, '{"error":"down"'],
+  [502, '{}'],
+].map(([status, body]) => `HTTP/1.1 ${status} X\r\ncontent-length: ${body.length}\r\n\r\n${body}`);
+
+/** A go-between for a loopback port. `mode` is `pass`, `slow`, `hang`, `rubbish` or `endless`. */
 export async function relay(target) {
   const sockets = new Set();
   const link = { mode: 'pass', connections: 0, sent: [], stale: new Set(), open: () => sockets.size };
@@ -12,12 +19,13 @@ export async function relay(target) {
     sockets.add(near);
     const end = () => [sockets.delete(near), near.destroy(), far.destroy()];
     for (const socket of [near, far]) socket.on('error', end).on('close', end);
-    far.on('data', (data) => link.mode === 'pass' && near.write(link.rewrite?.(data) ?? data));
+    far.on('data', (data) => ['pass', 'slow'].includes(link.mode) && near.write(link.rewrite?.(data) ?? data));
     near.on('data', (data) => {
       link.sent.push(data);
       if (link.stale.has(near)) near.resetAndDestroy();
       else if (link.mode === 'pass') far.write(data);
-      else if (link.mode === 'rubbish') near.write('HTTP/1.1 400 Bad Request\r\n\r\n');
+      else if (link.mode === 'slow') setTimeout(() => far.write(data), 400);
+      else if (link.mode === 'rubbish') near.write(RUBBISH[link.sent.length % RUBBISH.length]);
       else if (link.mode === 'endless') {
         near.write(Buffer.from([0x30, 0x84, 0x7f, 0xff, 0xff, 0xff]));
         const pour = () => !near.destroyed && near.write(Buffer.alloc(65_536), pour);

@@ -79,6 +79,13 @@ export async function checkHomeserver(
         ok(name, 'checks access tokens'),
       ),
     );
+  if (!hasFault(lines)) {
+    // Only this shows a reverse proxy that sends searches back to the kit.
+    const searching = link.call('search', {}, (context) =>
+      target.searchUsers({ term: PROBE_NAME, limit: 1 }, { accessToken: PROBE_NAME }, context),
+    );
+    lines.push(await attempt(`${name} search`, searching));
+  }
   if (hasFault(lines)) return lines;
 
   const api = new SynapseApi(settings);

@@ -1,0 +1,117 @@
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { expect } from 'chai';
+import { loadConfig } from '../../adapters/config/index.js';
+import { blocksOf } from '../support/docs.js';
+import { folder, later } from '../support/harness.js';
+import { launch } from '../support/process.js';
+
+const PAGES = [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
+/** A folder from which the package resolves by its name. */
+function inPackage(files) {
+  mkdirSync('scratch', { recursive: true });
+  const root = mkdtempSync(resolve('scratch/samples-'));
+  later(() => rmSync(root, { recursive: true }));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(root, name), content);
+  return root;
+}
+
+async function succeeds(args, options) {
+  const run = launch(process.execPath, args, options);
+  expect(await run.exited, run.stdout + run.stderr).to.equal(0);
+  return run.stdout;
+}
+
+function withVariables(text) {
+  for (const [, name] of text.matchAll(/\$\{([A-Z_]+)\}/g)) {
+    process.env[name] = 'value';
+    later(() => delete process.env[name]);
+  }
+  return text;
+}
+
+describe('the manual', () => {
+  it('has code samples that compile', async function () {
+    this.timeout(120_000);
+    const samples = PAGES.flatMap((page) =>
+      ['js', 'ts']
+        .flatMap((language) => blocksOf(page, language))
+        .map((code, at) => [`${page.replace(/\W/g, '-')}-${at}.ts`, code]),
+    );
+    const config = {
+      extends: resolve('tsconfig.json'),
+      include: ['.'],
+      exclude: [],
+      compilerOptions: { types: ['node', 'mocha'] },
+    };
+    expect(samples).to.have.length.above(6);
+    await succeeds([
+      'node_modules/typescript/bin/tsc',
+      '-p',
+      inPackage({ ...Object.fromEntries(samples), 'tsconfig.json': JSON.stringify(config) }),
+    ]);
+  });
+
+  const RUNNERS = {
+    'node:test': [['--test', '--test-reporter=tap', 'guide.test.js'], /# pass 18\n# fail 0/],
+    mocha: [[resolve('node_modules/mocha/bin/mocha.js'), '--no-config', '--no-color', 'guide.test.js'], / 18 passing/],
+    vitest: [[resolve('node_modules/vitest/vitest.mjs'), 'run', '--no-color', '--no-cache'], /Tests +18 passed/],
+  };
+  for (const [runner, [args, summary]] of Object.entries(RUNNERS)) {
+    it(`has tests in its guide to testing that pass under ${runner}`, async function () {
+      this.timeout(60_000);
+      const blocks = blocksOf('docs/testing.md', 'js').map((code) => code.replace("'node:test'", `'${runner}'`));
+      const files = Object.fromEntries(blocks.map((code, at) => [`sample-${at}.js`, code]));
+      const all = Object.keys(files).map((name) => `import './${name}';`);
+      expect(await succeeds(args, { cwd: inPackage({ ...files, 'guide.test.js': all.join('\n') }) })).to.match(summary);
+    });
+  }
+
+  it('has config samples that load', async () => {
+    const pages = PAGES.filter((page) => !/exec-store|synapse/.test(page));
+    for (const sample of pages
+      .flatMap((page) => blocksOf(page, 'yaml'))
+      .filter((text) => !text.includes('scrape_configs'))) {
+      const whole = /^matrix/m.test(sample) ? sample : `matrix.domain: example.org\n${sample}`;
+      const files = {
+        'kit.yaml': withVariables(whole.replace(/^.*ca: .*\n/m, '')),
+        'my-store.js': "module.exports = () => ({ name: 'mine' });",
+      };
+      expect((await loadConfig(join(folder(files), 'kit.yaml'))).warnings, sample).to.deep.equal([]);
+    }
+  });
+
+  it('has a sample config that loads, also with every comment switched on', async () => {
+    const sample = withVariables(readFileSync('examples/service/kit.yaml', 'utf8'));
+    const stores = async (text) =>
+      (await loadConfig(join(folder({ 'kit.yaml': text }), 'kit.yaml'))).stores.map(({ name }) => name);
+    expect(await stores(sample)).to.deep.equal(['rest']);
+    expect(await stores(sample.replace(/^( *)# (?= *\w+:)/gm, '$1'))).to.deep.equal(['rest', 'ldap', 'sql']);
+  });
+
+  it('links only to files and headings that exist', () => {
+    const anchorsOf = (file) =>
+      [...readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+    const broken = PAGES.flatMap((page) =>
+      [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)]
+        .filter(([, path, anchor]) => {
+          const file = path ? join(dirname(page), path) : page;
+          return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
+        })
+        .map(([link]) => `${page}: ${link}`),
+    );
+    expect(broken).to.deep.equal([]);
+  });
+});
