@@ -4,7 +4,7 @@ import { messageOf, redact } from '../../lib/runtime/redact.js';
 import { Pool } from '../wire/pool.js';
 import type { LdapConnection, Results, Search } from './connection.js';
 import { Hosts } from './hosts.js';
-import { describeResult, isRefusal, resultOf, SIZE_LIMIT, SUCCESS, wantsEncryption } from './results.js';
+import { describeResult, isAiling, isRefusal, resultOf, SIZE_LIMIT, SUCCESS, wantsEncryption } from './results.js';
 import type { LdapSettings } from './settings.js';
 
 // A question about one person or a few addresses that matches more than this has a wrong filter.
@@ -21,7 +21,7 @@ export class Directory {
     this.#settings = settings;
     this.#attributes = attributes;
     this.hosts = new Hosts(settings);
-    this.#pool = new Pool(settings.name, settings, this.hosts.connect);
+    this.#pool = new Pool(settings.name, settings, this.hosts.connect, ({ host }) => this.hosts.passOver(host));
   }
 
   /** Every match, once, though bases may overlap. */
@@ -29,7 +29,7 @@ export class Directory {
     return this.#pool.use(signal, async (connection) => {
       const found = new Map<string, SearchEntry>();
       let count = 0;
-      for await (const entries of this.#pages(filter, (search) => connection.search(search))) {
+      for await (const entries of this.#pages(filter, (search) => this.#search(connection, search))) {
         for (const entry of entries) found.set(entry.name, entry);
         if ((count += entries.length) > MAX_MATCHES)
           throw this.#failure(`a lookup matched over ${MAX_MATCHES} entries`);
@@ -44,7 +44,12 @@ export class Directory {
       const found = new Map<string, SearchEntry>();
       let limited = false;
       for (const base of this.#settings.bases) {
-        const results = await connection.search({ base, filter, attributes: this.#attributes, sizeLimit: limit });
+        const results = await this.#search(connection, {
+          base,
+          filter,
+          attributes: this.#attributes,
+          sizeLimit: limit,
+        });
         if (results.status === SIZE_LIMIT) limited = true;
         else this.#check(base, results);
         for (const entry of results.entries) found.set(entry.name, entry);
@@ -57,7 +62,9 @@ export class Directory {
   async *list(filter: Filter, signal: AbortSignal): AsyncGenerator<readonly SearchEntry[]> {
     const connection = await this.#pool.open(signal);
     try {
-      yield* this.#pages(filter, (search) => this.#pool.within(connection, signal, () => connection.search(search)));
+      yield* this.#pages(filter, (search) =>
+        this.#pool.within(connection, signal, () => this.#search(connection, search)),
+      );
     } finally {
       connection.destroy();
     }
@@ -84,6 +91,12 @@ export class Directory {
 
   close(): void {
     this.#pool.close();
+  }
+
+  async #search(connection: LdapConnection, search: Search): Promise<Results> {
+    const results = await connection.search(search);
+    if (isAiling(results.status)) this.#pool.distrust(connection);
+    return results;
   }
 
   async *#pages(filter: Filter, send: (search: Search) => Promise<Results>): AsyncGenerator<readonly SearchEntry[]> {

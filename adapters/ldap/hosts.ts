@@ -36,6 +36,12 @@ export class Hosts {
     throw new UnavailableError(name, reasons.sort().join('; '));
   };
 
+  /** For a server that lets us bind, and then does not serve. */
+  passOver(host: Host): void {
+    const { hosts } = this.#settings;
+    if (hosts[this.#preferred] === host) this.#preferred = (this.#preferred + 1) % hosts.length;
+  }
+
   async connectTo(host: Host, made: (connection: Connection) => void): Promise<LdapConnection> {
     const { name, hosts, timeout, bindDn = '', bindPassword = '' } = this.#settings;
     const patience = hosts.length === 1 ? timeout : Math.min(MAX_CONNECT_MS, Math.ceil(timeout / (hosts.length + 1)));

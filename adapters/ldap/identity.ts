@@ -15,12 +15,15 @@ const LAST_DIGITS = 7;
 export const attributesFor = ({ attribute }: LdapSettings, medium: string): readonly string[] =>
   (Object.hasOwn(attribute.threepid, medium) ? attribute.threepid[medium] : undefined) ?? [];
 
+export const asStoredIn = (attribute: string, address: string): string =>
+  /^proxyAddresses$/i.test(attribute) ? `smtp:${address}` : address;
+
 /** Finds whoever may have the address. People write a phone number in any way at all, so only its digits are looked for. */
 export const mayHave = (settings: LdapSettings, { medium, address }: Threepid): Filter[] =>
   attributesFor(settings, medium).flatMap((attribute) => {
     if (medium === 'msisdn')
       return contains(attribute, ...Array.from(address.slice(address.length > 9 ? -LAST_DIGITS : -4)));
-    return equals(attribute, /^proxyAddresses$/i.test(attribute) ? `smtp:${address}` : address);
+    return equals(attribute, asStoredIn(attribute, address));
   });
 
 export function ldapIdentity(settings: LdapSettings, people: People): IdentityStore {

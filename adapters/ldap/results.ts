@@ -8,6 +8,9 @@ export const INVALID_CREDENTIALS = 49;
 export const resultOf = (error: unknown): number | undefined =>
   error instanceof ldapts().ResultCodeError ? error.code : undefined;
 
+/** Busy, unavailable, or an error of its own: another server may do better. */
+export const isAiling = (result: number): boolean => [51, 52, 80].includes(result);
+
 export const wantsEncryption = (result: number): boolean => result === 8 || result === 13;
 
 /** Wrong password; or, depending on the server, an account that is locked, inactive, or has no password. */

@@ -2,7 +2,7 @@ import type { DirectoryProvider } from '../../lib/contracts/store.js';
 import { canonicalThreepid } from '../../lib/matrix/threepid.js';
 import { addressIn } from '../wire/address-term.js';
 import { allOf, anyOf, contains, startsWith } from './filters.js';
-import { attributesFor, mayHave } from './identity.js';
+import { asStoredIn, attributesFor, mayHave } from './identity.js';
 import type { People } from './people.js';
 import type { LdapSettings } from './settings.js';
 
@@ -37,7 +37,9 @@ export function liveSearch(settings: LdapSettings, people: People): DirectoryPro
       if (!asked || attributesFor(settings, asked.medium).length === 0) return nobody;
       if (asked.medium === 'email')
         return people.search(
-          anyOf(attributesFor(settings, 'email').map((attribute) => startsWith(attribute, term))),
+          anyOf(
+            attributesFor(settings, 'email').map((attribute) => startsWith(attribute, asStoredIn(attribute, term))),
+          ),
           rows,
           context,
         );

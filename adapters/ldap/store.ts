@@ -33,6 +33,14 @@ function createStore(settings: LdapSettings): Store {
       const found = theOnly(await people.find('auth', people.entries.filterFor(user), context), user, context);
       if (!found?.dn || !(await people.directory.accepts(found.dn, password, context.signal))) return undefined;
       const { id, displayName, threepids, roles } = found.user;
+      // Whoever came in by a second name must not get an account that another entry has too.
+      const owner = userFromStore(id, user.domain);
+      const isAlias = owner !== undefined && owner.userId !== user.userId;
+      if (
+        isAlias &&
+        theOnly(await people.find('auth', people.entries.filterFor(owner), context), owner, context)?.dn !== found.dn
+      )
+        return undefined;
       return compact({ id, displayName, threepids, roles });
     },
   };

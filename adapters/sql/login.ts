@@ -21,8 +21,8 @@ export function sqlLogin(store: string, database: Database, query: Query): AuthP
         ...new Set(rows.map((row) => row[columns.indexOf(column)])),
       ];
       const [ids, hashes] = [distinct('uid'), distinct('password_hash')];
-      // A CHAR column pads its value.
-      const [id, hash] = [idIn(query, ids[0]), hashes[0]?.trimEnd()];
+
+      const [id, hash] = [idIn(query, ids[0]), hashes[0]];
 
       let flaw: string | undefined;
       if (ids.length > 1 || hashes.length > 1) flaw = 'gives several accounts';

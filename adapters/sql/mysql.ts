@@ -79,9 +79,10 @@ export class MysqlSession implements Session {
       const { columns, rows } = await this.#send(sql, values);
       return { columns, rows: rows.slice(0, limit) };
     } catch (error) {
-      // A letter that a column's character set lacks is in none of its rows.
-      if (error instanceof CannotConvert && values.some((value) => /\P{ASCII}/u.test(value))) return NO_ROWS;
-      throw error;
+      if (!(error instanceof CannotConvert)) throw error;
+      // A letter that a column's character set lacks is in none of its rows. But another column may have had it.
+      if (values.filter((value) => /\P{ASCII}/u.test(value)).length === 1) return NO_ROWS;
+      throw new QueryError(`${error.message}. Compare CONVERT(column USING utf8mb4).`);
     }
   }
 

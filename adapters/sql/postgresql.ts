@@ -12,7 +12,9 @@ import {
   type Table,
 } from './session.js';
 
-const AS_TEXT = { getTypeParser: () => (value: string) => value };
+const PADDED_CHAR = 1042;
+const unpadded = (value: string): string => value.replace(/ +$/, '');
+const AS_TEXT = { getTypeParser: (type: number) => (type === PADDED_CHAR ? unpadded : String) };
 const CANCEL_REQUEST = 80_877_102;
 const CANCEL_WAIT_MS = 1000;
 

@@ -41,11 +41,16 @@ function answer(question: Question): Table {
   // Copied to a temporary file at once: a reader that took its time would keep the file's owner from writing.
   database.pragma('temp_store = FILE');
   database.exec(`CREATE TEMP TABLE kit_listing AS ${question.sql}`);
+  // The copy has renamed those that repeat.
+  const columns = database
+    .prepare(question.sql)
+    .columns()
+    .map(({ name }) => name);
   let seen = 0;
   nextPage = () => {
     const page = read(database, 'SELECT * FROM temp.kit_listing WHERE _rowid_ > ? ORDER BY _rowid_', [seen], PAGE_ROWS);
     seen += page.rows.length;
-    return page;
+    return { columns, rows: page.rows };
   };
   return NO_ROWS;
 }

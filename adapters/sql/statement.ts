@@ -34,6 +34,18 @@ function endOfPattern(tokens: readonly Token[], start: number): number {
   return end;
 }
 
+/** The parameters that make a column, rather than being compared with one. */
+function selected(tokens: readonly Token[]): Token[] {
+  const inList = [false];
+  return tokens.filter(({ kind, source }) => {
+    if (source === '(') inList.push(inList.at(-1) ?? false);
+    else if (source === ')') inList.pop();
+    else if (/^(?:select|values|from|where|on|having)$/i.test(source))
+      inList[inList.length - 1] = /^[sv]/i.test(source);
+    return kind === 'parameter' && inList.at(-1);
+  });
+}
+
 /** Finds the parameters that are LIKE patterns. Returns the positions after which SQLite has to be told the escape. */
 function markPatterns(tokens: readonly Token[], parameters: ReadonlyMap<Token, Parameter>): Set<number> {
   const solid = (some: readonly Token[]): Token[] => some.filter(({ kind }) => kind !== 'space');
@@ -51,11 +63,11 @@ function markPatterns(tokens: readonly Token[], parameters: ReadonlyMap<Token, P
     const [keyword, literal] = solid(tokens.slice(end));
     const hasEscape = keyword?.source.toLowerCase() === 'escape';
     const escape = hasEscape ? (/(.)['"]$/su.exec(literal?.source ?? '')?.[1] ?? '\\') : '\\';
-    if (!hasEscape) lacksEscape.add(end - 1);
+
     // A term may reach a pattern under a name, as in `WITH q AS (SELECT ? AS term)`.
-    const all = solid(tokens);
-    const reaching =
-      own.length > 0 ? own : all.filter(({ kind }, place) => kind === 'parameter' && all[place - 1]?.source !== '=');
+
+    const reaching = own.length > 0 ? own : selected(tokens);
+    if (!hasEscape && reaching.length > 0) lacksEscape.add(end - 1);
     const isBare = own.length === 1 && !pattern.some(({ kind, source }) => kind === 'text' && source.includes('%'));
     for (const each of reaching)
       Object.assign(parameters.get(each) ?? {}, own.length > 0 ? { escape, isBare } : { escape });

@@ -38,6 +38,7 @@ const IDLE_MS = 30_000;
 export class Pool<C extends Connection> {
   readonly #owner: string;
   readonly #connect: Connect<C>;
+  readonly #onDistrust: ((connection: C) => void) | undefined;
   readonly #settings: PoolSettings;
   readonly #gate: Gate;
   readonly #opening: Gate;
@@ -45,7 +46,8 @@ export class Pool<C extends Connection> {
   readonly #idle = new Map<C, NodeJS.Timeout>();
   #closed = false;
 
-  constructor(owner: string, settings: PoolSettings, connect: Connect<C>) {
+  constructor(owner: string, settings: PoolSettings, connect: Connect<C>, onDistrust?: (connection: C) => void) {
+    this.#onDistrust = onDistrust;
     this.#owner = owner;
     this.#connect = connect;
     this.#settings = settings;
@@ -113,12 +115,17 @@ export class Pool<C extends Connection> {
       const isLate = error instanceof Late || signal.reason instanceof UnavailableError;
       outcome.stale = !connection.isOpen && !isLate && !signal.aborted;
       connection.destroy();
-      // The others lead to the same silent server.
-      if (isLate) this.#dropIdle();
+      if (isLate) this.distrust(connection);
       throw error;
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  /** Its server is not serving, and the idle connections lead there too. */
+  distrust(connection: C): void {
+    this.#dropIdle();
+    this.#onDistrust?.(connection);
   }
 
   close(): void {

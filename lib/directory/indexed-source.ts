@@ -6,7 +6,7 @@ import { LOCAL_TAG, roleTag, UNKNOWN_ROLES_TAG, type Query } from '../search/ana
 import { all, any, test } from '../search/conditions.js';
 import type { Mirror } from '../search/mirror.js';
 import { isInactive, rowsIn } from '../search/records.js';
-import { PROBE_NAME, type Probe } from '../stores/breaker.js';
+import { PROBE_NAME, type Probe } from '../stores/probe.js';
 import { orOutage, type Link, type LinkCall } from '../stores/link.js';
 import type { Deadline } from './deadline.js';
 import type { DirectorySettings } from './settings.js';

@@ -5,7 +5,7 @@ import type { Person, StoreUser } from '../contracts/people.js';
 import type { DirectoryProvider, Store } from '../contracts/store.js';
 import { userFromInput } from '../matrix/user-id.js';
 import { Pacer } from '../runtime/pacer.js';
-import { PROBE_ADDRESS, PROBE_NAME, type Probe } from '../stores/breaker.js';
+import { PROBE_ADDRESS, PROBE_NAME, type Probe } from '../stores/probe.js';
 import { callerKey, homeserverProbe } from '../stores/sign-in.js';
 import type { Link, LinkCall } from '../stores/link.js';
 import { reportSkipped, toPerson } from '../stores/person.js';

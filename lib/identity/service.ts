@@ -4,7 +4,7 @@ import type { Mapping, Threepid } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import type { Logger } from '../contracts/logger.js';
 import { threepidKey } from '../matrix/threepid.js';
-import { PROBE_ADDRESS } from '../stores/breaker.js';
+import { PROBE_ADDRESS } from '../stores/probe.js';
 import type { Link, LinkCall } from '../stores/link.js';
 import { cleanThreepid, reportSkipped, resolveId } from '../stores/person.js';
 import { isVerbatim } from '../stores/store-links.js';

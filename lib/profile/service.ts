@@ -3,7 +3,7 @@ import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Profile } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import { userFromInput } from '../matrix/user-id.js';
-import { probeUser, type Probe } from '../stores/breaker.js';
+import { probeUser, type Probe } from '../stores/probe.js';
 import { orOutage, type Link, type LinkCall } from '../stores/link.js';
 import { cleanProfile, mergeProfiles } from '../stores/person.js';
 

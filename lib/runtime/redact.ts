@@ -34,12 +34,23 @@ export function redact(text: string, secret: string | undefined): string {
 }
 
 const MIN_PERSONAL_LENGTH = 3;
+const SHORT_SECRET = 6;
+
+/** For text that is most likely ours. A very short secret goes only where it stands by itself, lest `e` spoil every word. */
+export function redactOwn(text: string, secret: string | undefined): string {
+  if (secret === undefined || secret.length > MAX_SECRET_LENGTH) return secret ? text.replaceAll(secret, '***') : text;
+  return secret.length < SHORT_SECRET ? withoutPersonal(text, [secret]) : redact(text, secret);
+}
 
 /** Takes search terms and addresses out, where they stand by themselves: one may well be a part of our own words. */
 export function withoutPersonal(text: string, values: readonly string[] = []): string {
   const lowered = text.toLowerCase();
   const found = values
-    .flatMap((value) => [value, encodeURIComponent(value.toWellFormed())])
+    .flatMap((value) => [
+      value,
+      encodeURIComponent(value.toWellFormed()),
+      new URLSearchParams({ _: value }).toString().slice(2),
+    ])
     .filter((value) => value.length >= MIN_PERSONAL_LENGTH && lowered.includes(value.toLowerCase()));
   if (found.length === 0) return text;
   const any = found.map((value) => value.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')).join('|');

@@ -4,8 +4,9 @@ import { UnavailableError } from '../contracts/errors.js';
 
 import type { Metrics, Outcome } from '../operations/metrics.js';
 import type { RequestLog } from '../operations/request-log.js';
-import { messageOf, redact, withoutPersonal } from '../runtime/redact.js';
-import { Breaker, type Probe } from './breaker.js';
+import { messageOf, redact, redactOwn, withoutPersonal } from '../runtime/redact.js';
+import { Breaker } from './breaker.js';
+import type { Probe } from './probe.js';
 import { Flights } from './flights.js';
 import { OutageLog } from './outage-log.js';
 import { inBatches } from './stream.js';
@@ -56,6 +57,7 @@ export class Link<Target> {
   readonly target: Target;
   readonly #environment: LinkEnvironment;
   readonly #timeout: number;
+  readonly #ownTimeout: number;
   readonly #immediate: CallContext | undefined;
   readonly #outages: OutageLog;
   readonly #flights = new Flights();
@@ -71,6 +73,7 @@ export class Link<Target> {
     this.#immediate = traits.isImmediate
       ? { signal: new AbortController().signal, logger: environment.log.of(), realm: environment.realm }
       : undefined;
+    this.#ownTimeout = traits.timeout ?? Infinity;
     this.#outages = new OutageLog(name);
   }
 
@@ -78,8 +81,10 @@ export class Link<Target> {
     const { signal, requester, key, timeout = this.#timeout } = options;
     signal?.throwIfAborted();
     if (this.#closed) throw this.#closedError();
-    const refusal = options.probe && this.#breakers.get(operation)?.refusal;
-    if (refusal) {
+    const breaker = options.probe && this.#breakers.get(operation);
+    if (breaker?.refusal) {
+      const { refusal } = breaker;
+      if (breaker.wantsTrial(requester)) void orOutage(this.#attempt(operation, options, undefined, run));
       this.#environment.metrics.storeCall(this.name, operation, 'skipped', 0);
       throw refusal;
     }
@@ -122,7 +127,7 @@ export class Link<Target> {
   failure(operation: string, error: unknown, { secret, personal, signal }: LinkCall = {}): UnavailableError {
     if (this.#closed) return this.#closedError();
     // The original is not kept as a cause: HTTP clients and drivers hang whole requests on their errors.
-    const said = error instanceof UnavailableError ? error.reason : redact(messageOf(error), secret);
+    const said = error instanceof UnavailableError ? redactOwn(error.reason, secret) : redact(messageOf(error), secret);
     const failure = new UnavailableError(this.name, withoutPersonal(said, personal));
     this.#outages.failed(operation, failure.reason, this.#environment.log.of(signal));
     return failure;
@@ -147,26 +152,38 @@ export class Link<Target> {
       this.#breakers.get(operation)?.succeeded();
       return result;
     } catch (error) {
-      outcome = signal?.aborted ? 'cancelled' : error instanceof Timeout ? 'timeout' : 'failed';
+      const isLate = this.#isLate(error, began, options.timeout);
+      outcome = signal?.aborted ? 'cancelled' : isLate ? 'timeout' : 'failed';
       signal?.throwIfAborted();
       if (error instanceof UnavailableError && options.passOn?.includes(error.store)) throw error;
       const failure = this.failure(operation, error, options);
-      if (options.probe && !this.#closed) this.#breakerOf(operation).failed(options.requester, options.probe);
+      if (options.probe && !this.#closed)
+        this.#breakerOf(operation).failed(options.requester, { error: failure, isLate }, options.probe);
       throw failure;
     } finally {
       this.#environment.metrics.storeCall(this.name, operation, outcome, performance.now() - began);
     }
   }
 
+  /** Whether our time limit was hit, or the target's own. */
+  #isLate(error: unknown, began: number, timeout: number | undefined): boolean {
+    return error instanceof Timeout || (timeout !== Infinity && performance.now() - began >= 0.95 * this.#ownTimeout);
+  }
+
   #breakerOf(operation: string): Breaker {
     const breaker =
       this.#breakers.get(operation) ??
       new Breaker({
-        attempt: ({ timeout, run }) =>
-          this.#race({ timeout }, undefined, run).then(
+        attempt: ({ timeout, run }) => {
+          const began = performance.now();
+          return this.#race({ timeout }, undefined, run).then(
             () => undefined,
-            (error: unknown) => this.failure(operation, error),
-          ),
+            (error: unknown) => ({
+              error: this.failure(operation, error),
+              isLate: this.#isLate(error, began, timeout),
+            }),
+          );
+        },
         onChange: (isOpen) => this.#environment.metrics.breaker(this.name, operation, isOpen),
         onRecovery: () => this.recovered(operation),
       });

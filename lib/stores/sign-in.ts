@@ -1,6 +1,6 @@
 import { TokenRefusedError } from '../contracts/errors.js';
 import type { Caller, Homeserver } from '../contracts/homeserver.js';
-import { PROBE_NAME, type Probe } from './breaker.js';
+import { PROBE_NAME, type Probe } from './probe.js';
 import type { Link } from './link.js';
 
 /** A homeserver that refuses a made-up token is alive. */

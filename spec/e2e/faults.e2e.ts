@@ -98,14 +98,9 @@ describe('the kit under steady load', () => {
       }
     });
     later(() => ((isOver = true), Promise.all(load)));
-    const recovered = () =>
-      until(
-        async () =>
-          (await Promise.all(Object.values(questions).map((question) => question()))).every(
-            (outcome) => outcome === true,
-          ),
-        90_000,
-      );
+    let latest;
+    const isWhole = async () => (latest = await Promise.all(Object.values(questions).map((question) => question()))).every((outcome) => outcome === true);
+    const recovered = () => until(isWhole, 60_000).catch(() => expect.fail(`after "${phase}": ${JSON.stringify(latest)}\n${kit.stderr.slice(-2000)}`));
 
     await recovered();
     for (const name of Object.keys(parts)) {

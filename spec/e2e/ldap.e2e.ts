@@ -33,7 +33,7 @@ describe('the LDAP store on a real OpenLDAP', () => {
       odd('MixedCase', { uid: ['MixedCase', 'alias'], memberOf: [`cn=R\\2c D é,ou=groups,${SUFFIX}`] }),
       odd('a*(b)\\', { displayName: 'Star (*) Bracket' }),
       odd('twin', { mail: 'shared@corp.example' }),
-      odd('twin', {}, 'other'),
+      odd('twin', { uid: ['twin', 'twin2'] }, 'other'),
       odd('sharer', { mail: 'SHARED@corp.example' }),
       odd('@admin:example.org', { mail: 'fake.admin@corp.example' }),
       odd('national', {
@@ -140,7 +140,7 @@ describe('the LDAP store on a real OpenLDAP', () => {
 
     it('refuses and logs a name with two entries, but not one entry under two bases', async () => {
       const kit = kitOn(['odd', 'other']);
-      expect(await kit.logIn('twin')).to.equal(undefined);
+      expect([await kit.logIn('twin'), await kit.logIn('twin2')]).to.deep.equal([undefined, undefined]);
       expect(kit.log.text('warn')).to.include('@twin:example.org matches 2 entries');
       expect(await kitOn(['people'], { connection: { baseDn: SUFFIX } }).logIn(...KIM)).to.equal(
         '@kim.park:example.org',
@@ -289,6 +289,7 @@ describe('the LDAP store on a real OpenLDAP', () => {
       [],
       undefined,
     ]);
+    expect(await kit.find('k.p@corp')).to.deep.equal(local('kim'));
     expect((await kit.index.refresh())[0].listed).to.equal(2);
   });
 
@@ -376,6 +377,18 @@ describe('the LDAP store on a real OpenLDAP', () => {
       );
       first.mode = 'hang';
       expect(await until(() => kit.find('park').catch(() => false))).to.deep.equal(local('kim.park'));
+    });
+
+    it('passes over a host that binds, and then answers no search', async () => {
+      const first = await relay(port);
+      const BIND_RESPONSE = 0x61;
+      first.rewrite = (data) => (data[5] === BIND_RESPONSE ? data : '');
+      const kit = kitOn(['people'], {
+        timeout: 900,
+        connection: { host: [first.port, port].map((each) => `127.0.0.1:${each}`) },
+      });
+      await rejection(kit.logIn(...KIM));
+      expect(await kit.logIn(...KIM)).to.equal('@kim.park:example.org');
     });
 
     for (const [mode, reason] of Object.entries({

@@ -181,6 +181,24 @@ for (const [type, open] of Object.entries(DATABASES)) {
       expect((await kitOn(own).index.refresh())[0].listed).to.equal(12_000);
     });
 
+    it('takes the padding off a CHAR column, and reads columns that share a name', async () => {
+      await db.run('CREATE TABLE padded (login CHAR(12), a VARCHAR(9), b VARCHAR(9))');
+      await insert('padded', [['kim', 'a@x', 'b@x']]);
+      const kit = kitOn(store({ list: { query: 'SELECT login AS uid, a AS email, b AS email FROM padded' } }));
+      expect((await kit.identity.lookup([email('a@x'), email('b@x')])).map(({ userId }) => userId)).to.deep.equal(
+        local('kim', 'kim'),
+      );
+    });
+
+    if (type === 'mariadb') {
+      it('finds nobody in a column whose character set lacks a letter, unless that would hide the matches of another', async () => {
+        await db.run('CREATE TABLE old (id VARCHAR(9) CHARACTER SET latin1)');
+        expect(await rowsOf(searching('EXISTS (SELECT 1 FROM old WHERE id LIKE ?)'), 'Олег')).to.deep.equal([]);
+        const both = searching('name LIKE ? OR EXISTS (SELECT 1 FROM old WHERE id LIKE ?)');
+        expect((await rejection(rowsOf(both, 'Олег'))).message).to.include('USING utf8mb4');
+      });
+    }
+
     it("fails a listing that gives a person's rows apart", async () => {
       const kit = kitOn(
         store({ list: { query: 'SELECT login AS uid, medium, address FROM addresses ORDER BY medium' } }),

@@ -4,11 +4,12 @@ import * as t from 'io-ts';
 import type { Homeserver } from '../../../lib/contracts/homeserver.js';
 import { domainOf } from '../../../lib/matrix/user-id.js';
 import type { KitOptions } from '../../../lib/options.js';
-import { PROBE_NAME, probeUser } from '../../../lib/stores/breaker.js';
+import { PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
 import type { Link } from '../../../lib/stores/link.js';
 import { homeserverProbe } from '../../../lib/stores/sign-in.js';
 import { SynapseApi } from '../../synapse/api.js';
 import type { SynapseSettings } from '../../synapse/settings.js';
+import { publicUrl } from '../../wire/http-client.js';
 import { decodeJson } from '../../wire/json.js';
 import { maybe } from '../../wire/lenient.js';
 import { fault, hasFault, linesOf, ok, warning, type Line } from './report.js';
@@ -25,6 +26,15 @@ type Answer = Partial<t.TypeOf<typeof Answer>> & { readonly status: number };
 
 const MODULE = 'Synapse module';
 
+/** Such an answer says nothing about the set-up. 0 is for none. */
+const isTrouble = (status: number): boolean => status === 0 || status === 429 || status === 500 || status === 503;
+const undecided = (link: string, status: number): Line =>
+  fault(
+    link,
+    `it cannot be told, since the homeserver ${status === 0 ? 'gave no answer' : `answered ${status}`}`,
+    'Look in its log, and try again.',
+  );
+
 function judgeModule(
   { status, errcode, login, outage }: Answer,
   { stores = [], server }: KitOptions,
@@ -32,6 +42,7 @@ function judgeModule(
 ): Line[] {
   const logins = stores.filter((store) => store.auth).map(({ name }) => name);
   const { secret, allowFrom = [] } = server?.internal ?? {};
+  if (isTrouble(status)) return [undecided(MODULE, status)];
   if (status === 403 && errcode === 'M_FORBIDDEN') {
     const what =
       secret === undefined ? 'server.internal.secret is not set' : 'its secret is not server.internal.secret';
@@ -86,7 +97,8 @@ export async function checkHomeserver(
     );
     lines.push(await attempt(`${name} search`, searching));
   }
-  if (hasFault(lines)) return lines;
+  const mend = `Is Synapse at ${publicUrl(settings.url ?? Object.values(settings.hosts)[0] ?? '')}? Check homeserver.url.`;
+  if (hasFault(lines)) return lines.map((line) => (line.message.startsWith('no answer') ? { ...line, mend } : line));
 
   const api = new SynapseApi(settings);
   async function get(path: string, headers?: Record<string, string>): Promise<Answer> {
@@ -106,6 +118,7 @@ export async function checkHomeserver(
     // Without the resource "keys" it names itself to nobody. But only for a remote user does it have to ask elsewhere.
     const { status } = await get(`/_matrix/client/v3/profile/${encodeURIComponent(probeUser({ domain }).userId)}`);
     const mend = "Make sure that matrix.domain is Synapse's server_name.";
+    if (isTrouble(status)) return undecided('server name', status);
     if (status === 404) return ok('server name', `the homeserver answers for users of ${domain}`);
     return status === 401
       ? warning('server name', 'the homeserver does not tell it', mend)

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { read } from 'read';
 import { KitError } from '../../../lib/contracts/errors.js';
@@ -8,9 +9,14 @@ import { attempt } from './stores.js';
 /** From a prompt, or the first line of a pipe. Never from an argument, which other users of the machine can read. */
 export async function askPassword(user: string): Promise<string> {
   if (process.stdin.isTTY) {
-    return read({ prompt: `Password for ${user}:`, silent: true, output: process.stderr }).catch(() => {
-      throw new KitError('cancelled', '\nCancelled.');
-    });
+    // At Ctrl-D the prompt never settles, and leaves the process with nothing to do.
+    const ended = once(process, 'beforeExit').then(() => undefined);
+    const typed = await Promise.race([
+      read({ prompt: `Password for ${user}:`, silent: true, output: process.stderr }).catch(() => undefined),
+      ended,
+    ]);
+    if (typed === undefined) throw new KitError('cancelled', '\nCancelled.');
+    return typed;
   }
   for await (const line of createInterface({ input: process.stdin })) return line;
   return '';

@@ -1,6 +1,6 @@
 import { LOOP_HEADER } from '../../../lib/http/route.js';
 import type { KitOptions } from '../../../lib/options.js';
-import { probeUser } from '../../../lib/stores/breaker.js';
+import { probeUser } from '../../../lib/stores/probe.js';
 import { reasonOf } from '../../../lib/stores/finding.js';
 import { HttpClient, publicUrl } from '../../wire/http-client.js';
 import { parseHttpUrl, type HttpSettings } from '../../wire/http-settings.js';

@@ -3,7 +3,7 @@ import type { CallContext, Realm } from '../../../lib/contracts/call.js';
 import { UnavailableError } from '../../../lib/contracts/errors.js';
 import type { Store } from '../../../lib/contracts/store.js';
 import { ALL_FIELDS } from '../../../lib/profile/service.js';
-import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../../lib/stores/breaker.js';
+import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
 import { orOutage, type Link } from '../../../lib/stores/link.js';
 import { resolveId } from '../../../lib/stores/person.js';
 import { fault, hasFault, linesOf, ok, warning, type Line } from './report.js';

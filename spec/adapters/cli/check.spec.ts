@@ -143,6 +143,18 @@ describe('matrix-identity-kit check', () => {
     });
   }
 
+  for (const [line, behaviour, path] of [
+    [/server name +it cannot be told, since the homeserver answered 429/, 'rate-limit', '/profile'],
+    [/Synapse module +it cannot be told, since the homeserver gave no answer/, 'drop', '/_synapse'],
+    [/homeserver +.*no answer within.*http:\/\/127.0.0.1|homeserver +.*http:\/\/127.0.0.1.*no answer/, 'hang', ''],
+  ]) {
+    it(`does not take a homeserver's "${behaviour}" for a wrong config`, async () => {
+      const fake = await using(fakeHomeserver());
+      fake.behave(behaviour, path);
+      expect((await check({ memory, homeserver: { url: fake.url, timeout: 1500 } })).stdout).to.match(line);
+    });
+  }
+
   it('reports a wrong config as JSON too, and exits with 2', async () => {
     const { status, stdout } = await check({ 'ldap.enabled': true }, {}, ['--json']);
     const { ok, checks } = JSON.parse(stdout);

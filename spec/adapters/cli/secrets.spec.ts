@@ -59,16 +59,19 @@ describe('passwords and tokens', () => {
         },
         { type: 'rest', host: `http://127.0.0.1:${dead}`, headers: { authorization: 'MARKED-header' } },
         { type: 'exec', auth: { command: 'sh', args: ['-c', 'cat >&2; exit 70'], input: 'json' } },
-        { type: 'exec', auth: { command: 'cat', input: 'json', output: 'json' } },
+        { type: 'exec', auth: { command: 'sed', args: ['s/^/x/'], input: 'json', output: 'json' } },
         { type: 'exec', timeout, auth: { command: 'tee', args: ['/dev/stderr'], input: 'json', persistent: true } },
         { module: './loud.mjs' },
+        { module: './loud.mjs', name: 'own', options: { own: true } },
         ldap(port),
         ldap(dead),
         ...[port, dead].flatMap((at) => [sql('postgresql', at), sql('mariadb', at)]),
       ],
     };
-    const loud = `export default () => ({ name: 'loud', auth: { async authenticate(credentials, { logger }) {
+    const loud = `import { UnavailableError } from ${JSON.stringify(import.meta.resolve('matrix-identity-kit'))};
+    export default ({ own }) => ({ name: 'loud', auth: { async authenticate(credentials, { logger }) {
       logger.debug({}, JSON.stringify(credentials));
+      if (own) throw new UnavailableError('own', JSON.stringify(credentials));
       throw Object.assign(new Error(JSON.stringify(credentials)), { credentials });
     } } });`;
     const file = join(folder({ 'kit.yaml': JSON.stringify(config), 'loud.mjs': loud }), 'kit.yaml');
@@ -126,6 +129,7 @@ describe('passwords and tokens', () => {
       'exec-2',
       'exec-3',
       'loud',
+      'own',
       'ldap',
       'ldap-2',
       'sql',

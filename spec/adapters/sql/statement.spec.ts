@@ -55,6 +55,8 @@ describe('an SQL query', () => {
     "a LIKE CASE WHEN b THEN ? ELSE '%' END AND c = ?": ['5\\%\\_', '5%_'],
     "a LIKE ? ESCAPE '5'": ['%555%5_%'],
     "a LIKE 'x%' AND b = LOWER(?)": ['5%_'],
+    "a LIKE 'x%'::text AND b = LOWER(?) AND c LIKE d": ['5%_'],
+    'b = LOWER(?) AND EXISTS (SELECT 1 FROM (VALUES (LOWER(?))) q(term) WHERE a LIKE term)': ['5%_', '5\\%\\_'],
   };
   for (const [where, values] of Object.entries(cases)) {
     it(`escapes just the patterns in ${where}`, () => {

@@ -35,6 +35,7 @@ describe('a circuit breaker', () => {
     const hr = withStore(never);
     for (const term of ['a', 'b', 'c']) await hr.finds(term);
     await until(hr.isOpen);
+    await hr.finds('trial');
     expect(await hr.kit.directory.search({ term: 'skipped' })).to.deep.equal({
       results: [{ userId: local('other')[0] }],
       limited: true,
@@ -52,6 +53,7 @@ describe('a circuit breaker', () => {
     fails: (term) => term.startsWith('bad') && fail(),
     'fails, as does any call without a requester': (term, { requester }) =>
       (term.startsWith('bad') || !requester) && fail(),
+    'fails slowly, as does any term that matches nobody': async (term) => (await sleep(110), term !== 'kim' && fail()),
   };
   for (const [what, answer] of Object.entries(badInput)) {
     it(`stays closed for others while one user's input ${what}`, async () => {
@@ -74,6 +76,25 @@ describe('a circuit breaker', () => {
     hr.answer = (term) => term === PROBE && fail();
     expect(await hr.finds('kim', as('a'))).to.equal(false);
     await until(() => hr.finds('kim', as('a')));
+  });
+
+  it('learns that a backend hangs on the probe alone, and is then not opened by one user', async () => {
+    const hr = withStore((term) => term !== 'kim' && never());
+    const bad = () => Promise.all(['a', 'b', 'c'].map((term) => hr.finds(term, as('mallory'))));
+    await bad();
+    await until(hr.isOpen);
+    await bad();
+    await until(() => hr.finds('kim', as('alice')));
+    await until(async () => (await bad(), hr.probes().length > 3));
+    expect(await hr.finds('kim', as('alice'))).to.equal(true);
+  });
+
+  it('opens when two users get no answer though the probe does, and closes when a call works', async () => {
+    const hr = withStore((term) => term !== PROBE && never());
+    for (const name of ['a', 'b', 'a']) await hr.finds('kim', as(name));
+    await until(hr.isOpen);
+    hr.answer = () => {};
+    await until(() => hr.finds('kim', as('a')), 5000);
   });
 
   it('is not opened by clients that hang up', async () => {
@@ -155,7 +176,7 @@ describe("a store's failures", () => {
 
   it('are logged without the term or the address that they echo', async () => {
     const hr = withStore((term, { logger }) => {
-      logger.warn(`GET /find?q=${encodeURIComponent(term)}`);
+      logger.warn(`GET /find?q=${encodeURIComponent(term)}&${new URLSearchParams({ r: term })}`);
       throw new Error(`no "${term.toUpperCase()}" at hr.example.org`);
     });
     await hr.finds('Léon (HR)');
@@ -165,6 +186,6 @@ describe("a store's failures", () => {
       ],
     });
     expect((await rejection(kit.identity.lookup([email('kim@corp.example')]))).message).to.equal('s: bad ….');
-    expect(hr.kit.log.text()).to.equal('GET /find?q=…\nhr: no "…" at hr.example.org');
+    expect(hr.kit.log.text()).to.equal('GET /find?q=…&r=…\nhr: no "…" at hr.example.org');
   });
 });

@@ -9,7 +9,7 @@ PATH = "/_synapse/client/matrix_identity_kit/status"
 
 
 class Status(DirectServeJsonResource):
-    """Answers `matrix-identity-kit check`. A proxy may expose this path, so only who knows the secret learns anything."""
+    """Answers `matrix-identity-kit check`. A proxy may expose this path, so it takes proof of the secret."""
 
     def __init__(self, config: Config, client: KitClient, api: ModuleApi) -> None:
         super().__init__()
@@ -20,7 +20,7 @@ class Status(DirectServeJsonResource):
     def register(self) -> None:
         self._api.register_web_resource(PATH, self)
 
-    async def _async_render_GET(self, request: SynapseRequest) -> tuple[int, JsonDict]:  # noqa: N802
+    async def _async_render_GET(self, request: SynapseRequest) -> tuple[int, JsonDict]:
         proof = hmac.new(self._config.secret.encode(), b"check", "sha256").hexdigest().encode()
         if not hmac.compare_digest(request.getHeader(b"X-Kit-Proof") or b"", proof):
             return 403, {"errcode": "M_FORBIDDEN", "error": "This needs proof of the module's secret."}
