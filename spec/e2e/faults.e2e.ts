@@ -43,6 +43,7 @@ describe('the kit under steady load', () => {
       rest: { enabled: true, host: at('backend'), timeout: '1s', endpoints: { list: '/users' } },
     });
 
+    await kit.says(/rest: indexed/);
     const token = await parts.homeserver.register('kim.park');
     const openId = await call(
       `${parts.homeserver.url}/_matrix/client/v3/user/@kim.park:example.org/openid/request_token`,
@@ -99,8 +100,14 @@ describe('the kit under steady load', () => {
     });
     later(() => ((isOver = true), Promise.all(load)));
     let latest;
-    const isWhole = async () => (latest = await Promise.all(Object.values(questions).map((question) => question()))).every((outcome) => outcome === true);
-    const recovered = () => until(isWhole, 60_000).catch(() => expect.fail(`after "${phase}": ${JSON.stringify(latest)}\n${kit.stderr.slice(-2000)}`));
+    const isWhole = async () =>
+      (latest = await Promise.all(Object.values(questions).map((question) => question()))).every(
+        (outcome) => outcome === true,
+      );
+    const recovered = () =>
+      until(isWhole, 60_000).catch(() =>
+        expect.fail(`after "${phase}": ${JSON.stringify(latest)}\n${kit.stderr.slice(-2000)}`),
+      );
 
     await recovered();
     for (const name of Object.keys(parts)) {

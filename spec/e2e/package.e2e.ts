@@ -104,6 +104,17 @@ describe('the package', () => {
         expect(run(home, 'npx', '--no', 'matrix-identity-kit', 'search', 'leo')).to.include('@leon:example.org');
       });
 
+      it('has a sample unit that systemd accepts, and a config to match', () => {
+        const sample = (name) =>
+          readFileSync(join(home, 'node_modules/matrix-identity-kit/examples/service', name), 'utf8');
+        const unit = sample('matrix-identity-kit.service').replaceAll('/opt/matrix-identity-kit', home);
+        const verify = (text) =>
+          spawnSync('systemd-analyze', ['verify', stage.file('kit.service', text)], { encoding: 'utf8' });
+        expect(verify(unit)).to.include({ stderr: '', status: 0 });
+        expect(verify(unit.replace('Restart=', 'Restrat=')).stderr).to.include('Restrat');
+        expect(sample('kit.yaml')).to.include(`path: /var/lib/${/StateDirectory=(.*)/.exec(unit)[1]}`);
+      });
+
       it('installs no driver, and names the command for one that is missing', () => {
         const sections =
           'ldap: { enabled: true, connection: { host: h, baseDn: x } }\nsynapseSql: { enabled: true, type: sqlite, connection: x }';

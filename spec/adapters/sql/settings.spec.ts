@@ -39,7 +39,7 @@ describe("the SQL store's settings", () => {
     const off = { enabled: false, query: { name: { value: 'SELECT 1' } } };
     expect(featuresOf(sqlStore({ ...sound, directory: off }))).to.deep.equal(['identity']);
     expect(featuresOf(sqlStore({ enabled: false }))).to.deep.equal([]);
-    expect(featuresOf(synapseSqlStore({ type: 'sqlite', connection: 'x.db' }))).to.deep.equal([
+    expect(featuresOf(synapseSqlStore({ type: 'postgresql', connection: '//db/synapse' }))).to.deep.equal([
       'directory',
       'identity',
       'profile',
