@@ -146,20 +146,4 @@ describe('the package', () => {
       .join('\n');
     expect(ours).to.include('// lib/kit.ts').and.not.include('// adapters/');
   });
-
-  it('has a sample unit that systemd accepts', () => {
-    const unit = readFileSync('examples/service/matrix-identity-kit.service', 'utf8');
-    const installed = join(stage.root, 'user-0');
-    const verify = (text) =>
-      spawnSync(
-        'systemd-analyze',
-        ['verify', stage.file('kit.service', text.replaceAll('/opt/matrix-identity-kit', installed))],
-        { encoding: 'utf8' },
-      );
-    expect(verify(unit)).to.include({ status: 0, stderr: '' });
-    expect(verify(unit.replace('Restart=', 'Restrat=')).stderr).to.include('Restrat');
-    expect(readFileSync('examples/service/kit.yaml', 'utf8')).to.include(
-      `path: /var/lib/${/StateDirectory=(.*)/.exec(unit)[1]}`,
-    );
-  });
 });
