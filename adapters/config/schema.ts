@@ -18,7 +18,6 @@ import {
 } from '../../lib/settings/setting.js';
 import { oneOf, word } from '../../lib/settings/values.js';
 import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
-
 import { checkEngine, engineFields, type EngineSettings } from '../opensearch/settings.js';
 import { createHomeserver } from '../synapse/homeserver.js';
 import { checkSynapse, synapseFields, type SynapseSettings } from '../synapse/settings.js';

@@ -1,9 +1,7 @@
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { AuthProvider, DirectoryProvider, Store } from '../../lib/contracts/store.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
-
 import { HttpClient } from '../wire/http-client.js';
-
 import { identityFrom, profileFrom, type ProfileCall } from '../wire/lookups.js';
 import * as messages from '../wire/messages.js';
 import { admitted, keptRows } from '../wire/outcomes.js';

@@ -3,6 +3,7 @@ import { UnavailableError } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
 import type { Mapping, Threepid } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
+import { loadPhones } from '../matrix/phone.js';
 import { Pacer } from '../runtime/pacer.js';
 import { endsWithin } from '../runtime/waiting.js';
 import { checkProgress } from '../search/listing.js';
@@ -155,6 +156,7 @@ export class HashedLookup {
       if (performance.now() - shelf.fedAt < 1.5 * settings.refresh) return;
     }
 
+    await loadPhones();
     const book = new AddressBook(realm, isVerbatim(link));
     const fail = (reason: string): Error => link.failure('address listing', new Error(reason));
     const pacer = new Pacer(this.#stopped.signal);

@@ -12,6 +12,11 @@ const PLAINLY_INTERNATIONAL = /^\+[1-9][\d ().-]{5,24}\d$/;
 const MAX_DIGITS = 15;
 const MIN_DIGITS = 7;
 
+/** For a listing, which is sure to need it: this way it loads without stalling the event loop. */
+export async function loadPhones(): Promise<void> {
+  loaded ??= await import('libphonenumber-js/min');
+}
+
 /** The library has these, though its types leave them out. A test holds them to what its parser does. */
 interface NumberingPlans {
   hasCallingCode(code: string): boolean;

@@ -2,7 +2,6 @@ import type { MatrixUser, Person } from '../contracts/people.js';
 import type { Field, Keys } from '../contracts/search-terms.js';
 import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
-
 import type { Lexicon } from './lexicon.js';
 import { groupsOf, isAscii, joinWords, normalise, windowsOf, wordsOf, type Group, type Word } from './words.js';
 

@@ -1,6 +1,5 @@
 import type { Condition, Field } from '../contracts/search-terms.js';
 import { all, any, isNever, test, TYPO_LENGTH } from './conditions.js';
-
 import type { Lexicon } from './lexicon.js';
 import { soundOf } from './spellings.js';
 import type { Term } from './term.js';

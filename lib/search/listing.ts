@@ -1,6 +1,7 @@
 import type { CallContext } from '../contracts/call.js';
 import type { StoreUser } from '../contracts/people.js';
 import type { IndexEntry, Listing } from '../contracts/search-index.js';
+import { loadPhones } from '../matrix/phone.js';
 import { Pacer } from '../runtime/pacer.js';
 import { reportSkipped } from '../stores/person.js';
 import { StringTable } from '../runtime/string-table.js';
@@ -59,6 +60,7 @@ export class CheckedListing implements Listing {
     plan: ListingPlan,
     { signal, logger }: Pick<CallContext, 'signal' | 'logger'>,
   ): AsyncGenerator<IndexEntry[]> {
+    await loadPhones();
     const pacer = new Pacer(signal);
     for await (const rows of plan.rows) {
       yield rows.map((row) => this.#admit(plan.toEntry(row))).filter((entry) => entry !== undefined);

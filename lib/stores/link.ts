@@ -1,7 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { CallContext, CallOptions, Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
-
 import type { Metrics, Outcome } from '../operations/metrics.js';
 import type { RequestLog } from '../operations/request-log.js';
 import { messageOf, redact, redactOwn, withoutPersonal } from '../runtime/redact.js';

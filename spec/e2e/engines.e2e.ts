@@ -7,7 +7,6 @@ import { synapse } from '../../adapters/synapse/index.js';
 import { searchIndexLaws } from '../../adapters/testing/index.js';
 import { createKit } from '../../lib/index.js';
 import { assemble } from '../../lib/kit.js';
-
 import { matchingCases } from '../lib/search/matching.js';
 import {
   call,

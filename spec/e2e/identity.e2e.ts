@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
-
 import KeyvPostgres from '@keyv/postgres';
 import { expect } from 'chai';
 import { Keyv } from 'keyv';
@@ -12,7 +11,6 @@ import { synapse as synapseAt } from '../../adapters/synapse/index.js';
 import { fakeRestBackend } from '../../adapters/testing/index.js';
 import { certificate } from '../support/certificate.js';
 import { call, freePort, kitWith, listen, rejection, until } from '../support/harness.js';
-
 import { logIn, Stage } from './services.js';
 
 describe('the identity service with a real Synapse', () => {

@@ -100,6 +100,7 @@ describe('logging in to a real Synapse', () => {
         'identity service',
         'public search',
         'public profiles',
+        'public identity service',
         'index',
       ]);
     });

@@ -115,7 +115,8 @@ export class Stage {
   /** A reverse proxy with the rules of the manual, in which only the ports are changed. */
   async proxy(kind, { kit, synapse }) {
     const port = await freePort();
-    const rules = blocksOf('docs/directory.md', kind)[0]
+    const rules = [...blocksOf('docs/directory.md', kind), ...blocksOf('docs/identity.md', kind)]
+      .join('\n')
       .replaceAll('127.0.0.1:8090', new URL(kit).host)
       .replaceAll('127.0.0.1:8008', new URL(synapse).host);
     const here = join(this.root, `${kind}-${port}`);

@@ -1,6 +1,8 @@
+import { UnavailableError } from '../../../lib/contracts/errors.js';
 import type { Finding } from '../../../lib/contracts/store.js';
 import { printable } from '../../../lib/runtime/console-logger.js';
 import { withMend } from '../../../lib/stores/finding.js';
+import { orOutage } from '../../../lib/stores/link.js';
 
 /** What was found of one link. */
 export interface Line {
@@ -21,6 +23,16 @@ export const fault = (link: string, message: string, mend?: string): Line => ({ 
 
 export const linesOf = (link: string, findings: readonly Finding[]): Line[] =>
   findings.map((finding) => (finding.warning ? warning : fault)(link, finding.problem, finding.mend));
+
+/** A line for one call. `judge` may find fault with its answer. */
+export async function attempt<T>(
+  name: string,
+  call: Promise<T>,
+  judge: (answer: T) => Line = () => ok(name, 'answers'),
+): Promise<Line> {
+  const answer = await orOutage(call);
+  return answer instanceof UnavailableError ? fault(name, answer.reason) : judge(answer);
+}
 
 export const hasFault = (lines: readonly Line[]): boolean => lines.some(({ status }) => status === 'fault');
 

@@ -6,20 +6,10 @@ import { ALL_FIELDS } from '../../../lib/profile/service.js';
 import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
 import { orOutage, type Link } from '../../../lib/stores/link.js';
 import { resolveId } from '../../../lib/stores/person.js';
-import { fault, hasFault, linesOf, ok, warning, type Line } from './report.js';
+import { attempt, fault, hasFault, linesOf, ok, warning, type Line } from './report.js';
 
 // A store's own check makes many calls, each within its own limit.
 const CHECK_MS = 60_000;
-
-/** A line for one call. `judge` may find fault with its answer. */
-export async function attempt<T>(
-  name: string,
-  call: Promise<T>,
-  judge: (answer: T) => Line = () => ok(name, 'answers'),
-): Promise<Line> {
-  const answer = await orOutage(call);
-  return answer instanceof UnavailableError ? fault(name, answer.reason) : judge(answer);
-}
 
 async function firstRows(
   link: Link<Store>,

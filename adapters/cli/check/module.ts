@@ -1,0 +1,50 @@
+import { createHmac } from 'node:crypto';
+import type { KitOptions } from '../../../lib/options.js';
+import type { SynapseApi } from '../../synapse/api.js';
+import { fault, ok, warning, type Line } from './report.js';
+import { ask, isTrouble, undecided, type Answer } from './synapse-answer.js';
+
+const MODULE = 'Synapse module';
+
+export function askModule(api: SynapseApi, { server }: KitOptions): Promise<Answer> {
+  // Not the secret itself, since homeserver.url may be wrong.
+  const proof = createHmac('sha256', server?.internal?.secret ?? '')
+    .update('check')
+    .digest('hex');
+  return ask(api, '/_synapse/client/matrix_identity_kit/status', { 'x-kit-proof': proof });
+}
+
+export function judgeModule(
+  { status, errcode, login, outage }: Answer,
+  { stores = [], server }: KitOptions,
+  indexUsers: boolean,
+): Line[] {
+  const logins = stores.filter((store) => store.auth).map(({ name }) => name);
+  const { secret, allowFrom = [] } = server?.internal ?? {};
+  if (isTrouble(status)) return [undecided(MODULE, status)];
+  if (status === 403 && errcode === 'M_FORBIDDEN') {
+    const what =
+      secret === undefined ? 'server.internal.secret is not set' : 'its secret is not server.internal.secret';
+    return [fault(MODULE, `it is loaded, but ${what}`, 'Give both the same secret, and restart them.')];
+  }
+  if (status === 200 && login !== undefined) {
+    if (outage !== undefined)
+      return [fault(MODULE, `it has the right secret, but ${outage}`, 'Start "serve", or correct the module\'s url.')];
+    if (!login && logins.length > 0) return [warning(MODULE, "it has login: false, so no store's password works")];
+    return [ok(MODULE, 'is loaded, has the right secret, and reaches the kit')];
+  }
+  const load = `Add matrix_identity_kit.Bridge to Synapse's modules${secret === undefined ? ', and set server.internal.secret' : ''}.`;
+  if (logins.length === 0)
+    return indexUsers
+      ? [warning(MODULE, 'it is not loaded, so search sees changed accounts only at the next listing', load)]
+      : [];
+  if (allowFrom.length > 0)
+    return [warning(MODULE, 'it is not loaded. Logins work only if the old REST password provider is', load)];
+  return [
+    fault(
+      MODULE,
+      `it is not loaded, so nobody can log in with a password from ${logins.join(' or ')}`,
+      `${load} If that is not wanted, switch the store's login off.`,
+    ),
+  ];
+}
