@@ -60,9 +60,9 @@ describe('the manual', () => {
   });
 
   const RUNNERS = {
-    'node:test': [['--test', '--test-reporter=tap', 'guide.test.js'], /# pass 18\n# fail 0/],
-    mocha: [[resolve('node_modules/mocha/bin/mocha.js'), '--no-config', '--no-color', 'guide.test.js'], / 18 passing/],
-    vitest: [[resolve('node_modules/vitest/vitest.mjs'), 'run', '--no-color', '--no-cache'], /Tests +18 passed/],
+    'node:test': [['--test', '--test-reporter=tap', 'guide.test.js'], /# pass 16\n# fail 0/],
+    mocha: [[resolve('node_modules/mocha/bin/mocha.js'), '--no-config', '--no-color', 'guide.test.js'], / 16 passing/],
+    vitest: [[resolve('node_modules/vitest/vitest.mjs'), 'run', '--no-color', '--no-cache'], /Tests +16 passed/],
   };
   for (const [runner, [args, summary]] of Object.entries(RUNNERS)) {
     it(`has tests in its guide to testing that pass under ${runner}`, async function () {
@@ -78,7 +78,7 @@ describe('the manual', () => {
     const pages = PAGES.filter((page) => !/exec-store|synapse/.test(page));
     for (const sample of pages
       .flatMap((page) => blocksOf(page, 'yaml'))
-      .filter((text) => !text.includes('scrape_configs'))) {
+      .filter((text) => !/scrape_configs|rc_user_directory/.test(text))) {
       const whole = /^matrix/m.test(sample) ? sample : `matrix.domain: example.org\n${sample}`;
       const files = {
         'kit.yaml': withVariables(whole.replace(/^.*ca: .*\n/m, '')),

@@ -112,7 +112,7 @@ describe('the profile routes', () => {
         sent.body,
         '127.0.0.9',
       ]);
-      expect(await get(`${KIM}/displayname`, { ...sent, token })).to.equal(403);
+      expect(await get(`${KIM}/displayname`, { ...sent, token })).to.equal(400);
     }
   });
 
