@@ -5,7 +5,8 @@ import type { MemoryIdentity } from '../memory/settings.js';
 import { cast } from './cast.js';
 import { law, type Law } from './law.js';
 import { recordingLogger } from './recording-logger.js';
-import { CAPABILITIES, rulesOf, type Capability, type Rule } from './store-rules.js';
+import { rulesOf } from './store-rules/all.js';
+import { CAPABILITIES, type Capability, type Rule } from './store-rules/rule.js';
 
 /** The store that {@link storeLaws} are to try. */
 export interface StoreSubject {
