@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import importSort from 'eslint-plugin-simple-import-sort';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
@@ -16,6 +17,10 @@ const restrictImports = (files, ...patterns) => ({
 export default defineConfig(
   { ignores: ['dist', 'site', 'scratch'] },
   js.configs.recommended,
+  {
+    plugins: { 'import-sort': importSort },
+    rules: { 'import-sort/imports': ['error', { groups: [['^\\u0000', '^node:', '^@?\\w', '^\\.']] }] },
+  },
   {
     files: ['{lib,adapters,examples}/**/*.ts'],
     extends: [tseslint.configs.strictTypeChecked],

@@ -40,7 +40,7 @@ export type {
 } from './contracts/search-index.js';
 export type { Condition, Field, Keys, KeyTest } from './contracts/search-terms.js';
 
-export type { IndexService, ListingReport } from './search/mirror.js';
+export type { IndexService, ListingReport } from './search/service.js';
 export type { AuthenticatedUser, AuthService, Credentials } from './auth/service.js';
 export type { DirectoryRow, DirectoryService } from './directory/service.js';
 export type { IdentityService } from './identity/service.js';

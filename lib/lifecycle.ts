@@ -1,8 +1,8 @@
 import { KitError } from './contracts/errors.js';
 import type { Logger } from './contracts/logger.js';
 import type { Store } from './contracts/store.js';
-import { messageOf } from './runtime/redact.js';
-import { orOutage, type Link } from './stores/link.js';
+import { messageOf } from './runtime/message.js';
+import { type Link, orOutage } from './stores/link.js';
 
 interface Parts {
   readonly stores: readonly Link<Store>[];

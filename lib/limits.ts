@@ -1,6 +1,6 @@
 import { section } from './settings/section.js';
-import { withDefault, type ValueOf } from './settings/setting.js';
-import { duration, integer, type Duration } from './settings/values.js';
+import { type ValueOf, withDefault } from './settings/setting.js';
+import { type Duration, duration, integer } from './settings/values.js';
 
 /** Bounds on what one request may cost. */
 export interface LimitOptions {

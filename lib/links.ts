@@ -2,7 +2,7 @@ import type { Homeserver } from './contracts/homeserver.js';
 import type { SearchIndex } from './contracts/search-index.js';
 import type { StateStore } from './contracts/state-store.js';
 import type { Store } from './contracts/store.js';
-import { memoryState } from './identity/state.js';
+import { memoryState } from './identity/memory-state.js';
 import { Metrics } from './operations/metrics.js';
 import { RequestLog } from './operations/request-log.js';
 import type { KitSettings } from './options.js';

@@ -1,26 +1,27 @@
 import type { DependencyContainer } from 'tsyringe';
-import { authSettings, type AuthOptions } from './auth/settings.js';
+import { type AuthOptions, authSettings } from './auth/settings.js';
 import type { Homeserver } from './contracts/homeserver.js';
 import type { Logger } from './contracts/logger.js';
-import type { Store } from './contracts/store.js';
-import { directorySettings, type DirectoryOptions } from './directory/settings.js';
-import { internalSettings, type InternalOptions } from './http/internal-guard.js';
 import type { StateStore } from './contracts/state-store.js';
+import type { Store } from './contracts/store.js';
+import { type DirectoryOptions, directorySettings } from './directory/settings.js';
+import { type InternalOptions, internalSettings } from './http/internal-guard.js';
 import {
-  hashingSettings,
-  identitySettings,
-  policySettings,
   type HashingOptions,
+  hashingSettings,
   type IdentityOptions,
+  identitySettings,
   type PolicyOptions,
+  policySettings,
 } from './identity/settings.js';
-import { limitSettings, type LimitOptions } from './limits.js';
+import { type LimitOptions, limitSettings } from './limits.js';
 import { isCountry } from './matrix/phone.js';
 import { isServerName } from './matrix/user-id.js';
-import { indexSettings, type IndexOptions } from './search/settings.js';
+import { type IndexOptions, indexSettings } from './search/settings.js';
 import { list, section } from './settings/section.js';
-import { decodeOptions, optional, scalar, withDefault, type ValueOf } from './settings/setting.js';
+import { decodeOptions, optional, scalar, type ValueOf, withDefault } from './settings/setting.js';
 import { integer, part, text, textual, word } from './settings/values.js';
+import { isStore, STORE_SHAPE } from './stores/capabilities.js';
 import { tokens } from './tokens.js';
 
 /** What `createKit` takes, and `loadConfig` gives. */
@@ -56,28 +57,6 @@ export interface KitOptions {
   /** Logged by `kit.start()`. `loadConfig` puts its own here. */
   readonly warnings?: readonly string[];
 }
-
-const CAPABILITIES = {
-  auth: 'authenticate',
-  directory: 'search',
-  identity: 'lookup',
-  profile: 'getProfile',
-  users: 'list',
-} as const;
-
-export function isStore(input: unknown): input is Store {
-  const store = (input ?? {}) as Record<string, Record<string, unknown> | undefined>;
-  const works = ([capability, method]: [string, string]): boolean =>
-    !store[capability] || typeof store[capability][method] === 'function';
-  return typeof input === 'object' && typeof store.name === 'string' && Object.entries(CAPABILITIES).every(works);
-}
-
-export const featuresOf = (store: Store): string[] =>
-  Object.keys(CAPABILITIES).filter((capability) => store[capability as keyof typeof CAPABILITIES]);
-
-export const STORE_SHAPE = `a store: an object with a name, and any of ${Object.entries(CAPABILITIES)
-  .map((pair) => `${pair.join('.')}()`)
-  .join(', ')}`;
 
 export const realmFields = {
   domain: textual("the homeserver's server name, such as example.org", (name) =>

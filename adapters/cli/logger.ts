@@ -1,6 +1,6 @@
 import { pino } from 'pino';
 import type { Logger } from '../../lib/contracts/logger.js';
-import { printable } from '../../lib/runtime/console-logger.js';
+import { printable } from '../../lib/runtime/message.js';
 
 export const LOG_LEVELS = ['debug', 'info', 'warn', 'error'];
 

@@ -2,7 +2,7 @@ import type { Logger } from '../../lib/contracts/logger.js';
 import { toRow } from '../../lib/directory/service.js';
 import { assemble } from '../../lib/kit.js';
 import type { KitOptions } from '../../lib/options.js';
-import { printable } from '../../lib/runtime/console-logger.js';
+import { printable } from '../../lib/runtime/message.js';
 import type { MatchKind } from '../../lib/search/levels.js';
 import { orOutage } from '../../lib/stores/link.js';
 

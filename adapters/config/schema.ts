@@ -1,28 +1,28 @@
 import { resolve } from 'node:path';
 import * as t from 'io-ts';
-import { identityFields, versionFields } from '../../lib/identity/settings.js';
-import { fileState } from '../state/file-state.js';
 import type { Store } from '../../lib/contracts/store.js';
+import { identityFields, versionFields } from '../../lib/identity/settings.js';
 import type { KitOptions } from '../../lib/options.js';
 import { featureFields, realmFields, serverFields } from '../../lib/options.js';
+import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
 import { isMapping, list, section } from '../../lib/settings/section.js';
 import {
   isAbsent,
   optional,
   pathOf,
+  type Problem,
   refine,
+  type Setting,
   setting,
   withDefault,
-  type Problem,
-  type Setting,
 } from '../../lib/settings/setting.js';
 import { oneOf, word } from '../../lib/settings/values.js';
-import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
 import { checkEngine, engineFields, type EngineSettings } from '../opensearch/settings.js';
+import { fileState } from '../state/file-state.js';
 import { createHomeserver } from '../synapse/homeserver.js';
 import { checkSynapse, synapseFields, type SynapseSettings } from '../synapse/settings.js';
 import { baseUrl } from '../wire/http-settings.js';
-import { KINDS, listedStore, sectionStore, type Adapters, type Kind, type StoreModule } from './stores.js';
+import { type Adapters, type Kind, KINDS, listedStore, sectionStore, type StoreModule } from './stores.js';
 
 /** ma1sd's sections for features that the kit does not have. */
 const FOREIGN_SECTIONS = [

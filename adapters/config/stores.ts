@@ -2,11 +2,11 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as t from 'io-ts';
 import type { Store } from '../../lib/contracts/store.js';
-import { isStore, STORE_SHAPE } from '../../lib/options.js';
-import { messageOf } from '../../lib/runtime/redact.js';
+import { messageOf } from '../../lib/runtime/message.js';
 import { isMapping, section } from '../../lib/settings/section.js';
-import { complain, optional, refine, setting, withDefault, type Setting } from '../../lib/settings/setting.js';
+import { complain, optional, refine, type Setting, setting, withDefault } from '../../lib/settings/setting.js';
 import { flag, oneOf, word } from '../../lib/settings/values.js';
+import { isStore, STORE_SHAPE } from '../../lib/stores/capabilities.js';
 import type { Origin } from '../wire/store-settings.js';
 import { valueAt } from './variables.js';
 

@@ -2,7 +2,7 @@ import * as E from 'fp-ts/lib/Either.js';
 import { pipe } from 'fp-ts/lib/function.js';
 import type { CallContext } from '../../lib/contracts/call.js';
 import { redact } from '../../lib/runtime/redact.js';
-import { decodeText, decodeValue, parseJson, type Flaw } from '../wire/json.js';
+import { decodeText, decodeValue, type Flaw, parseJson } from '../wire/json.js';
 import { ifValid, object, text } from '../wire/lenient.js';
 import type { Executable } from './executable.js';
 import type { Question } from './invocation.js';
@@ -11,6 +11,8 @@ import type { Answer, Runner } from './runner.js';
 
 /** `no`: it exited with a failure status, or could not be asked safely. `silence`: success, with nothing to read. */
 export type Result<A> = 'no' | 'silence' | { readonly value: A };
+
+export const valueIn = <A>(result: Result<A>): A | undefined => (typeof result === 'string' ? undefined : result.value);
 
 const Complaint = object({ errcode: ifValid(text), error: ifValid(text) });
 const MAX_COMPLAINT_LENGTH = 500;

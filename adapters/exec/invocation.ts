@@ -1,7 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js';
 import type { Executable } from './executable.js';
 import type { Program } from './program.js';
-import { fill, fillJson, toJson, tokensIn, valueOf, type Template, type Values } from './template.js';
+import { fill, fillJson, type Template, toJson, tokensIn, valueOf, type Values } from './template.js';
 
 /** One call's data, in each form that a program can ask for. */
 export interface Question {

@@ -2,7 +2,7 @@
 // does it in the server's place and loads as little as it can.
 import { constants, getPriority, setPriority } from 'node:os';
 import { Pipes } from './pipes.js';
-import { runOnce, type Job, type Outcome, type Run } from './run-once.js';
+import { type Job, type Outcome, type Run, runOnce } from './run-once.js';
 
 /** Without a job, it cancels the run. */
 export interface Order {

@@ -1,9 +1,9 @@
-import { fork, type ChildProcess } from 'node:child_process';
+import { type ChildProcess, fork } from 'node:child_process';
 import { createRequire } from 'node:module';
 import type { Order, Report } from './launcher-main.js';
 import type { Pipes } from './pipes.js';
 import { killGroup } from './program.js';
-import { failedRun, runOnce, type Job, type Outcome, type Run } from './run-once.js';
+import { failedRun, type Job, type Outcome, type Run, runOnce } from './run-once.js';
 
 // A small heap and few threads make the helper cheap to fork.
 const NODE_FLAGS = ['--max-semi-space-size=1', '--single-threaded', '--v8-pool-size=1'];

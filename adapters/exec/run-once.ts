@@ -1,5 +1,5 @@
 import type { Pipes } from './pipes.js';
-import { drained, startProgram, type Ending, type Program, type Running, type Stderr } from './program.js';
+import { drained, type Ending, type Program, type Running, startProgram, type Stderr } from './program.js';
 
 export interface Job extends Program {
   readonly input: string | undefined;

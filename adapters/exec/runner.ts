@@ -1,18 +1,20 @@
 import * as E from 'fp-ts/lib/Either.js';
 import type { CallContext } from '../../lib/contracts/call.js';
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import { messageOf, redact } from '../../lib/runtime/redact.js';
-import type { Executable } from './executable.js';
+import { messageOf } from '../../lib/runtime/message.js';
+import { redact } from '../../lib/runtime/redact.js';
+import { untilAborted } from '../../lib/runtime/waiting.js';
 import { Gate } from '../wire/gate.js';
+import type { Executable } from './executable.js';
 import { invocationOf, type Question } from './invocation.js';
 import { Launchers } from './launchers.js';
 import { linesOf } from './listing.js';
 import { Pipes } from './pipes.js';
-import { startProgram, type Ending, type Running, type Stderr } from './program.js';
+import { type Ending, type Running, startProgram, type Stderr } from './program.js';
 import type { Job } from './run-once.js';
 import type { ExecSettings } from './settings.js';
-import { WorkerPool } from './worker-pool.js';
 import type { WorkerReply } from './worker.js';
+import { WorkerPool } from './worker-pool.js';
 
 /** What a program said: on which kind of status it exited, with what output; or a persistent one's reply. */
 export type Answer =
@@ -67,7 +69,7 @@ export class Runner {
     });
     const release = this.#track(stop, work, context);
     try {
-      return await Promise.race([work, aborted(signal)]);
+      return await untilAborted(work, signal);
     } catch (error) {
       context.signal.throwIfAborted();
       throw this.failure(executable, messageOf(error));
@@ -196,9 +198,6 @@ export class Runner {
     if (shown !== '') this.log(executable, 'warn', `stderr: ${shown}`, context);
   }
 }
-
-const aborted = (signal: AbortSignal): Promise<never> =>
-  new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason as Error)));
 
 function statusOf({ success, failure }: Executable, ending: Ending): 'success' | 'failure' {
   if (typeof ending === 'string') throw new Error(ending);

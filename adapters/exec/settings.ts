@@ -3,16 +3,16 @@ import {
   optional,
   refine,
   scalar,
-  setting,
-  withDefault,
   type Setting,
+  setting,
   type ValueOf,
+  withDefault,
 } from '../../lib/settings/setting.js';
 import { duration, flag, integer, oneOf, text, word } from '../../lib/settings/values.js';
-import { storeFields, type Origin } from '../wire/store-settings.js';
-import { executableOf, type Executable } from './executable.js';
-import { TOKEN_NAMES } from './template.js';
+import { type Origin, storeFields } from '../wire/store-settings.js';
+import { type Executable, executableOf } from './executable.js';
 import type { TokenName } from './options.js';
+import { TOKEN_NAMES } from './template.js';
 
 // Unquoted, YAML reads {localpart} as a mapping.
 const tokenText = scalar("text without NUL. Put a token in quotes: '{localpart}'", (input) =>

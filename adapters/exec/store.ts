@@ -1,31 +1,22 @@
 import * as E from 'fp-ts/lib/Either.js';
-import type { CallContext } from '../../lib/contracts/call.js';
-import type { Mapping, MatrixUser, Profile, StoreUser, Threepid } from '../../lib/contracts/people.js';
-import type {
-  AuthProvider,
-  DirectoryProvider,
-  Finding,
-  IdentityStore,
-  Store,
-  UserSource,
-} from '../../lib/contracts/store.js';
+import type { MatrixUser, Profile, StoreUser } from '../../lib/contracts/people.js';
+import type { AuthProvider, DirectoryProvider, Finding, Store, UserSource } from '../../lib/contracts/store.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
 import { describeFinding } from '../../lib/stores/finding.js';
 import { decodeJson } from '../wire/json.js';
-import { maybe, type Rows } from '../wire/lenient.js';
-import { identityFrom, profileFrom, type ProfileCall } from '../wire/lookups.js';
+import { maybe } from '../wire/lenient.js';
+import { type ProfileCall, profileFrom } from '../wire/lookups.js';
 import * as messages from '../wire/messages.js';
 import { admitted, checkListing, keptRows } from '../wire/outcomes.js';
 import type { Origin } from '../wire/store-settings.js';
-import { callExecutable, type Result } from './caller.js';
+import { callExecutable, valueIn } from './caller.js';
 import type { Executable } from './executable.js';
 import { findingsOf } from './findings.js';
-import { fitsALine, type Question } from './invocation.js';
+import { identityFor } from './identity.js';
+import type { Question } from './invocation.js';
 import * as replies from './replies.js';
 import { Runner } from './runner.js';
-import { execSettings, type ExecSettings } from './settings.js';
-
-const valueOf = <A>(result: Result<A>): A | undefined => (typeof result === 'string' ? undefined : result.value);
+import { type ExecSettings, execSettings } from './settings.js';
 
 function aboutUser(user: MatrixUser): Question {
   const values = messages.profileRequest(user);
@@ -66,7 +57,7 @@ function directoryFor(
         message: messages.searchRequest(by, term),
         lines: [[by], [term]],
       };
-      const reply = executable && valueOf(await callExecutable(runner, executable, replies.search, question, context));
+      const reply = executable && valueIn(await callExecutable(runner, executable, replies.search, question, context));
       return { users: keptRows(name, reply, context), limited: reply?.limited ?? false };
     },
   };
@@ -91,82 +82,6 @@ function listingFor({ name, executables: { list } }: ExecSettings, runner: Runne
   };
 }
 
-function identityFor(
-  settings: ExecSettings,
-  runner: Runner,
-  users: UserSource['list'] | undefined,
-): IdentityStore | undefined {
-  const {
-    name,
-    executables: { single, bulk },
-    identityOn,
-    bulkListsAll,
-  } = settings;
-  if (!identityOn) return undefined;
-
-  async function lookupOne(
-    executable: Executable,
-    { medium, address }: Threepid,
-    context: CallContext,
-  ): Promise<string[]> {
-    const values = { medium, address };
-    const question = {
-      values,
-      message: { ...values, ...messages.singleLookupRequest(values) },
-      lines: [[medium], [address]],
-    };
-    return keptRows(
-      name,
-      valueOf(await callExecutable(runner, executable, replies.singleLookup, question, context)),
-      context,
-    );
-  }
-
-  function askMany(
-    executable: Executable,
-    threepids: readonly Threepid[],
-    context: CallContext,
-  ): Promise<Result<Rows<Mapping>>> {
-    const lines = threepids.map(({ medium, address }) => [medium, address]);
-    return callExecutable(
-      runner,
-      executable,
-      replies.bulkLookup,
-      { values: {}, message: messages.bulkLookupRequest(threepids), lines },
-      context,
-    );
-  }
-
-  async function lookupMany(
-    executable: Executable,
-    threepids: readonly Threepid[],
-    context: CallContext,
-  ): Promise<Mapping[]> {
-    // One address that does not fit a line finds nothing, and must not cost the others their answer.
-    const fits = ({ medium, address }: Threepid): boolean =>
-      fitsALine(medium + address) && !(medium + address).includes('\t');
-    const asked = executable.input === 'plain' ? threepids.filter(fits) : threepids;
-    if (asked.length < threepids.length)
-      runner.log(executable, 'warn', 'left out an address that holds a tab or a line break', context);
-    return asked.length === 0 ? [] : keptRows(name, valueOf(await askMany(executable, asked, context)), context);
-  }
-
-  async function* listAll(executable: Executable, context: CallContext): AsyncGenerator<Mapping> {
-    const result = await askMany(executable, [], context);
-    if (result === 'no') throw runner.failure(executable, 'exited with a failure status when asked for every mapping');
-    const { rows = [], skipped = 0 } = valueOf(result) ?? {};
-    checkListing(name, rows.length, skipped, context);
-    yield* rows;
-  }
-
-  return identityFrom({
-    single: single && ((threepid, context) => lookupOne(single, threepid, context)),
-    bulk: bulk && ((threepids, context) => lookupMany(bulk, threepids, context)),
-    users,
-    list: bulk && bulkListsAll ? (context) => listAll(bulk, context) : undefined,
-  });
-}
-
 function createStore(settings: ExecSettings): Store {
   const { name, executables } = settings;
   const runner = new Runner(settings);
@@ -178,7 +93,7 @@ function createStore(settings: ExecSettings): Store {
     format: replies.ReplyFormat<Profile | undefined>,
   ): ProfileCall | undefined =>
     executable &&
-    (async (user, context) => valueOf(await callExecutable(runner, executable, format, aboutUser(user), context)));
+    (async (user, context) => valueIn(await callExecutable(runner, executable, format, aboutUser(user), context)));
 
   return {
     name,

@@ -1,3 +1,4 @@
+import { escapeUnit } from '../../lib/runtime/message.js';
 import type { TokenName } from './options.js';
 
 export const TOKEN_NAMES: readonly TokenName[] = [
@@ -59,8 +60,4 @@ export function fillJson(template: Template, values: Values): string {
 }
 
 /** JSON on one line, even for a reader that also breaks lines where Unicode does. */
-export const toJson = (value: unknown): string =>
-  JSON.stringify(value).replace(
-    /[\u0085\u2028\u2029]/g,
-    (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+export const toJson = (value: unknown): string => JSON.stringify(value).replace(/[\u0085\u2028\u2029]/g, escapeUnit);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Pipes } from './pipes.js';
-import { startProgram, type Program } from './program.js';
+import { type Program, startProgram } from './program.js';
 import { Worker, type WorkerReply } from './worker.js';
 
 const FIRST_BACK_OFF_MS = 25;

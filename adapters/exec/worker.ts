@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
-import { messageOf } from '../../lib/runtime/redact.js';
+import { messageOf } from '../../lib/runtime/message.js';
 import { decodeJson } from '../wire/json.js';
 import { LineSplitter } from './lines.js';
 import { drained, type Running, type Stderr } from './program.js';

@@ -1,6 +1,7 @@
 import type { Filter, SearchEntry } from 'ldapts';
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import { messageOf, redact } from '../../lib/runtime/redact.js';
+import { messageOf } from '../../lib/runtime/message.js';
+import { redact } from '../../lib/runtime/redact.js';
 import { Pool } from '../wire/pool.js';
 import type { LdapConnection, Results, Search } from './connection.js';
 import { Hosts } from './hosts.js';

@@ -1,6 +1,7 @@
 import type { Filter, SearchEntry } from 'ldapts';
 import type { MatrixUser, StoreUser, Threepid } from '../../lib/contracts/people.js';
 import { lowerAscii } from '../../lib/matrix/user-id.js';
+import { typedId } from '../wire/typed-id.js';
 import { anyOf, equals } from './filters.js';
 import type { LdapSettings } from './settings.js';
 
@@ -94,7 +95,7 @@ export class Entries {
 
   #idFrom(value: string | undefined): string | undefined {
     const { attribute, activeDirectory, defaultDomain = '' } = this.#settings;
-    if (value === undefined || value.startsWith('@') !== (attribute.uid.type === 'mxid')) return undefined;
+    if (value === undefined || typedId(attribute.uid.type, value) === undefined) return undefined;
     if (attribute.uid.type === 'mxid' || !activeDirectory) return value;
     // A slash of its own would let `a/b@default` pass for `a@b`.
     const [, login, domain] = /^([^@/]+)(?:@([^@/]+))?$/.exec(value) ?? [];

@@ -1,5 +1,6 @@
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import { messageOf, redact } from '../../lib/runtime/redact.js';
+import { messageOf } from '../../lib/runtime/message.js';
+import { redact } from '../../lib/runtime/redact.js';
 import { describeNetworkError } from '../wire/network-error.js';
 import type { Connect, Connection } from '../wire/pool.js';
 import { LdapConnection } from './connection.js';

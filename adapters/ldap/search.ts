@@ -1,13 +1,11 @@
 import type { DirectoryProvider } from '../../lib/contracts/store.js';
 import { canonicalThreepid } from '../../lib/matrix/threepid.js';
-import { addressIn } from '../wire/address-term.js';
+import { addressIn, MIN_ROWS } from '../wire/live-search.js';
 import { allOf, anyOf, contains, startsWith } from './filters.js';
 import { asStoredIn, attributesFor, mayHave } from './identity.js';
 import type { People } from './people.js';
 import type { LdapSettings } from './settings.js';
 
-// A server gives its matches in no useful order, so the ranking gets more than it will keep.
-const MIN_ROWS = 200;
 const MAX_WORDS = 10;
 
 export function liveSearch(settings: LdapSettings, people: People): DirectoryProvider {

@@ -1,9 +1,9 @@
 import { dictionary, list, section } from '../../lib/settings/section.js';
-import { optional, refine, withDefault, type Reject, type Setting, type ValueOf } from '../../lib/settings/setting.js';
+import { optional, refine, type Reject, type Setting, type ValueOf, withDefault } from '../../lib/settings/setting.js';
 import { flag, integer, oneOf, text, textual, word } from '../../lib/settings/values.js';
 import { hasDriver } from '../wire/driver.js';
 import { poolFields } from '../wire/pool.js';
-import { DEFAULT_REPLY_BYTES, storeFields, type Origin } from '../wire/store-settings.js';
+import { DEFAULT_REPLY_BYTES, type Origin, storeFields } from '../wire/store-settings.js';
 import { checkTls, tlsFields, type TlsOptions } from '../wire/tls-settings.js';
 import { filledIn, parseFilter } from './filters.js';
 

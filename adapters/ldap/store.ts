@@ -2,14 +2,14 @@ import type { CallContext } from '../../lib/contracts/call.js';
 import type { MatrixUser } from '../../lib/contracts/people.js';
 import type { AuthProvider, ProfileProvider, Store } from '../../lib/contracts/store.js';
 import { userFromStore } from '../../lib/matrix/user-id.js';
+import { compact } from '../../lib/runtime/compact.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
-import { compact } from '../../lib/stores/person.js';
 import type { Origin } from '../wire/store-settings.js';
 import { ldapFindings } from './findings.js';
 import { ldapIdentity } from './identity.js';
-import { People, type Found } from './people.js';
+import { type Found, People } from './people.js';
 import { liveSearch } from './search.js';
-import { ldapSettings, type LdapSettings } from './settings.js';
+import { type LdapSettings, ldapSettings } from './settings.js';
 
 function createStore(settings: LdapSettings): Store {
   const { name, enabled, timeout } = settings;

@@ -1,11 +1,12 @@
 import type { Realm } from '../../lib/contracts/call.js';
 import type { Mapping, Person, StoreUser, Threepid } from '../../lib/contracts/people.js';
 import { threepidKey } from '../../lib/matrix/threepid.js';
+import { compact } from '../../lib/runtime/compact.js';
 import { Pacer } from '../../lib/runtime/pacer.js';
 import { Analyzer } from '../../lib/search/analyzer.js';
 import { noKeys } from '../../lib/search/keys.js';
-import { byStanding, standingOf, type Standing } from '../../lib/search/ranking.js';
-import { cleanThreepid, compact, toPerson } from '../../lib/stores/person.js';
+import { byStanding, type Standing, standingOf } from '../../lib/search/ranking.js';
+import { cleanThreepid, toPerson } from '../../lib/stores/person.js';
 import type { MemoryIdentity } from './settings.js';
 
 export interface Member {

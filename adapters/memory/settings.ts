@@ -4,7 +4,7 @@ import { list, section } from '../../lib/settings/section.js';
 import { optional, refine, scalar, type Setting } from '../../lib/settings/setting.js';
 import { flag, text, textual, word } from '../../lib/settings/values.js';
 import { isKnownHash, looksLikeHash } from '../wire/password.js';
-import { storeFields, type Origin, type StoreOptions } from '../wire/store-settings.js';
+import { type Origin, storeFields, type StoreOptions } from '../wire/store-settings.js';
 
 /** One person in a memory store. */
 export interface MemoryIdentity extends Profile {

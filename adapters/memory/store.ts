@@ -1,12 +1,12 @@
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Profile } from '../../lib/contracts/people.js';
 import type { Store } from '../../lib/contracts/store.js';
+import { compact } from '../../lib/runtime/compact.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
-import { compact } from '../../lib/stores/person.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
 import type { Origin } from '../wire/store-settings.js';
 import { Roster, toStoreUser } from './roster.js';
-import { memorySettings, NO_DOMAIN, type MemorySettings } from './settings.js';
+import { type MemorySettings, memorySettings, NO_DOMAIN } from './settings.js';
 
 const profileOf = ({ displayName, avatarUrl, threepids, roles }: Profile): Profile =>
   compact({ displayName, avatarUrl, threepids, roles });

@@ -3,7 +3,7 @@ import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { UnavailableError } from '../../lib/contracts/errors.js';
 import { INDEX } from '../../lib/stores/store-links.js';
-import { HttpClient, type HttpAnswer, type HttpCall } from '../wire/http-client.js';
+import { type HttpAnswer, type HttpCall, HttpClient } from '../wire/http-client.js';
 import { decodeJson } from '../wire/json.js';
 import type { EngineSettings } from './settings.js';
 

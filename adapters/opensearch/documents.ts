@@ -4,7 +4,7 @@ import type { IndexDocument, IndexRecord } from '../../lib/contracts/search-inde
 import { Pacer } from '../../lib/runtime/pacer.js';
 import { INDEX } from '../../lib/stores/store-links.js';
 import { maybe } from '../wire/lenient.js';
-import { backOff, isShardStarting, MAX_ATTEMPTS, type Cluster } from './cluster.js';
+import { backOff, type Cluster, isShardStarting, MAX_ATTEMPTS } from './cluster.js';
 import { Source, sourceOf } from './document.js';
 
 /** The new record, which is deleted if it is empty; or `undefined` to leave it. It may be called more than once. */
@@ -23,7 +23,7 @@ const Stored = t.type({
 });
 const Written = t.type({ items: t.array(t.record(t.string, t.type({ status: t.number, error: Fault }))) });
 
-export type Hit = t.TypeOf<typeof Hit>;
+type Hit = t.TypeOf<typeof Hit>;
 
 export const BATCH_SIZE = 500;
 

@@ -16,7 +16,7 @@ import { INDEX } from '../../lib/stores/store-links.js';
 import { Cluster } from './cluster.js';
 import { FORMAT } from './document.js';
 import { Documents } from './documents.js';
-import { Generations, type Generation } from './generations.js';
+import { type Generation, Generations } from './generations.js';
 import { retrieve } from './retrieval.js';
 import type { EngineSettings } from './settings.js';
 import { carryOver, writeListing } from './writer.js';

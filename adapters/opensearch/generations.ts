@@ -3,7 +3,7 @@ import type { CallContext } from '../../lib/contracts/call.js';
 import { UnavailableError } from '../../lib/contracts/errors.js';
 import { INDEX } from '../../lib/stores/store-links.js';
 import { ifValid } from '../wire/lenient.js';
-import { EngineRefusal, type Cluster } from './cluster.js';
+import { type Cluster, EngineRefusal } from './cluster.js';
 import { FORMAT, MAPPING } from './document.js';
 import type { EngineSettings } from './settings.js';
 

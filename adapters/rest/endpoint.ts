@@ -1,7 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js';
 import type * as t from 'io-ts';
 import type { CallContext } from '../../lib/contracts/call.js';
-import { publicUrl, type HttpAnswer, type HttpClient } from '../wire/http-client.js';
+import { type HttpAnswer, type HttpClient, publicUrl } from '../wire/http-client.js';
 import { decodeJson } from '../wire/json.js';
 
 export interface EndpointSpec<A> {

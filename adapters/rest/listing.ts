@@ -1,6 +1,6 @@
 import * as t from 'io-ts';
-import type { UserSource } from '../../lib/contracts/store.js';
 import { UnavailableError } from '../../lib/contracts/errors.js';
+import type { UserSource } from '../../lib/contracts/store.js';
 import { maybe, object, rows } from '../wire/lenient.js';
 import { UserRow } from '../wire/messages.js';
 import { checkListing } from '../wire/outcomes.js';

@@ -2,15 +2,15 @@ import type { CallContext } from '../../lib/contracts/call.js';
 import type { AuthProvider, DirectoryProvider, Store } from '../../lib/contracts/store.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
 import { HttpClient } from '../wire/http-client.js';
-import { identityFrom, profileFrom, type ProfileCall } from '../wire/lookups.js';
+import { identityFrom, type ProfileCall, profileFrom } from '../wire/lookups.js';
 import * as messages from '../wire/messages.js';
 import { admitted, keptRows } from '../wire/outcomes.js';
 import { unreachable } from '../wire/reachability.js';
 import type { Origin } from '../wire/store-settings.js';
-import { endpoint, type Endpoint, type EndpointSpec } from './endpoint.js';
+import { type Endpoint, endpoint, type EndpointSpec } from './endpoint.js';
 import { missingEndpoints } from './findings.js';
 import { listing, listSpec } from './listing.js';
-import { restSettings, type EndpointName, type RestSettings } from './settings.js';
+import { type EndpointName, type RestSettings, restSettings } from './settings.js';
 
 const whoAsks = ({ requester }: CallContext): Record<string, string | undefined> => ({
   'x-matrix-requester': requester && encodeURIComponent(requester.toWellFormed()),

@@ -1,7 +1,8 @@
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import { messageOf, redact } from '../../lib/runtime/redact.js';
+import { messageOf } from '../../lib/runtime/message.js';
+import { redact } from '../../lib/runtime/redact.js';
 import { describeNetworkError } from '../wire/network-error.js';
-import { Pool, type Connect } from '../wire/pool.js';
+import { type Connect, Pool } from '../wire/pool.js';
 import type { Address } from './address.js';
 import { AccessError, MAX_ROWS, NO_ROWS, NoTlsError, QueryError, type Session, type Table } from './session.js';
 import type { Query, SqlSettings } from './settings.js';

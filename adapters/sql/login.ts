@@ -1,9 +1,9 @@
 import type { MatrixUser } from '../../lib/contracts/people.js';
 import type { AuthProvider } from '../../lib/contracts/store.js';
-import { compact } from '../../lib/stores/person.js';
+import { compact } from '../../lib/runtime/compact.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
 import type { Database } from './database.js';
-import { idIn, rowReader, type Draft } from './people.js';
+import { type Draft, idIn, rowReader } from './people.js';
 import type { Query } from './settings.js';
 
 export const nameFor = ({ type }: Query, user: MatrixUser): string => (type === 'mxid' ? user.userId : user.username);

@@ -8,9 +8,9 @@ import {
   NoTlsError,
   PAGE_ROWS,
   QueryError,
-  textOf,
   type Session,
   type Table,
+  textOf,
 } from './session.js';
 
 const DENIED = [1044, 1045, 1049, 1130, 1698, 3159];

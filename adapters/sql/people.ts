@@ -3,13 +3,15 @@ import { UnavailableError } from '../../lib/contracts/errors.js';
 import type { Mapping, StoreUser, Threepid } from '../../lib/contracts/people.js';
 import { StringTable } from '../../lib/runtime/string-table.js';
 import { checkListing } from '../wire/outcomes.js';
+import { typedId } from '../wire/typed-id.js';
 import type { Database } from './database.js';
 import type { Row } from './session.js';
 import type { Query } from './settings.js';
 
-/** The ID in a cell, unless it is not what the query's type says. A user who is named `@admin:example.org` is not the admin. */
+/** The ID in a cell, unless it is not what the query's type says. */
 export function idIn({ type }: Query, cell: string | null | undefined): string | undefined {
-  return cell && (type === undefined || cell.startsWith('@') === (type === 'mxid')) ? cell : undefined;
+  if (!cell) return undefined;
+  return type === undefined ? cell : typedId(type, cell);
 }
 
 export interface Draft extends StoreUser {

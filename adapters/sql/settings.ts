@@ -1,18 +1,18 @@
 import { resolve } from 'node:path';
 import { dictionary, section } from '../../lib/settings/section.js';
-import { optional, refine, withDefault, type Fields, type Reject, type Setting } from '../../lib/settings/setting.js';
+import { type Fields, optional, refine, type Reject, type Setting, withDefault } from '../../lib/settings/setting.js';
 import { flag, oneOf, text, word } from '../../lib/settings/values.js';
 import { hasDriver } from '../wire/driver.js';
 import { poolFields, type PoolSettings } from '../wire/pool.js';
-import { storeFields, type Origin } from '../wire/store-settings.js';
+import { type Origin, storeFields } from '../wire/store-settings.js';
 import { tlsSetting } from '../wire/tls-settings.js';
-import { parseAddress, type Address } from './address.js';
+import { type Address, parseAddress } from './address.js';
 import type { SqlIdType } from './options.js';
 import { compile, type Statement } from './statement.js';
 import type { Dialect } from './tokens.js';
 
 /** Each query's key, the fewest and the most `?` that it may have, and the columns that it must give. */
-export const QUERY_RULES = {
+const QUERY_RULES = {
   auth: { key: 'auth.query', marks: [1, Infinity], columns: ['uid', 'password_hash'] },
   list: { key: 'list.query', marks: [0, 0], columns: ['uid'] },
   lookup: { key: 'lookup.query', marks: [0, 0], columns: ['mxid', 'medium', 'address'] },
@@ -24,7 +24,7 @@ export const QUERY_RULES = {
   roles: { key: 'profile.role.query', marks: [1, Infinity], columns: 1 },
 } as const;
 
-export type QueryName = keyof typeof QUERY_RULES;
+type QueryName = keyof typeof QUERY_RULES;
 
 export interface Query extends Statement {
   /** Where it is set, for errors. */

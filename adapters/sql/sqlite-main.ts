@@ -1,6 +1,6 @@
 /** The process behind a `SqliteSession`. It ends with its parent's channel. */
 import Sqlite from 'better-sqlite3';
-import { NO_ROWS, PAGE_ROWS, textOf, type Row, type Table } from './session.js';
+import { NO_ROWS, PAGE_ROWS, type Row, type Table, textOf } from './session.js';
 
 export type Question =
   | {

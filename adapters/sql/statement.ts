@@ -1,4 +1,4 @@
-import { tokenise, type Dialect, type Token } from './tokens.js';
+import { type Dialect, type Token, tokenise } from './tokens.js';
 
 /** How a value must be written to stand for itself where a `?` is. */
 interface Parameter {

@@ -2,7 +2,7 @@ import type { Store } from '../../lib/contracts/store.js';
 import { optional, refine, type Setting } from '../../lib/settings/setting.js';
 import { flag } from '../../lib/settings/values.js';
 import type { Origin } from '../wire/store-settings.js';
-import { sqlSettings, type Flavour } from './settings.js';
+import { type Flavour, sqlSettings } from './settings.js';
 import { createStore } from './store.js';
 
 // `users` holds local accounts only. A profile is joined by its full ID, so no remote user's name can get in.

@@ -1,6 +1,5 @@
-import { optionalToken } from '../../lib/http/internal-guard.js';
-import { duration, flag, type Duration } from '../../lib/settings/values.js';
-import { optional, withDefault, type Reject, type Setting } from '../../lib/settings/setting.js';
+import { optional, type Reject, type Setting, withDefault } from '../../lib/settings/setting.js';
+import { type Duration, duration, flag, optionalToken } from '../../lib/settings/values.js';
 import { baseUrl, httpFields, type HttpOptions, type HttpSettings } from '../wire/http-settings.js';
 
 /** The options of {@link synapse}, and the keys of the `homeserver` section. */

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { fakeServer, matrixError, type Answer, type FakeServer, type RecordedCall } from './fake-server.js';
+import { type Answer, type FakeServer, fakeServer, matrixError, type RecordedCall } from './fake-server.js';
 
 /** An account on a fake homeserver. */
 export interface FakeAccount {

@@ -3,7 +3,7 @@ import { canonicalThreepid } from '../../lib/matrix/threepid.js';
 import { lowerAscii } from '../../lib/matrix/user-id.js';
 import type { MemoryIdentity } from '../memory/settings.js';
 import { cast } from './cast.js';
-import { fakeServer, matrixError, type FakeServer } from './fake-server.js';
+import { type FakeServer, fakeServer, matrixError } from './fake-server.js';
 
 /** A web application with ma1sd's seven endpoints, and a listing at `/users`. Like most, it searches for the term as a substring. */
 export interface FakeRestBackend extends FakeServer {

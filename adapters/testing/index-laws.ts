@@ -4,7 +4,7 @@ import type { SearchIndex } from '../../lib/contracts/search-index.js';
 import type { DirectoryOptions } from '../../lib/directory/settings.js';
 import { createKit, type Kit } from '../../lib/kit.js';
 import { compareWithScan } from './index-model.js';
-import { law, type Law } from './law.js';
+import { type Law, law } from './law.js';
 import { seeded } from './random.js';
 import { recordingLogger } from './recording-logger.js';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import type { StoreUser } from '../../lib/contracts/people.js';
-import type { Kit } from '../../lib/kit.js';
 import type { DirectoryOptions } from '../../lib/directory/settings.js';
+import type { Kit } from '../../lib/kit.js';
 import { userIdMatcher } from '../../lib/matrix/glob.js';
 import { Analyzer } from '../../lib/search/analyzer.js';
 import { holds } from '../../lib/search/conditions.js';

@@ -1,4 +1,4 @@
-import { messageOf } from '../../lib/runtime/redact.js';
+import { messageOf } from '../../lib/runtime/message.js';
 
 /** One rule of a contract, as a test for any runner: `it(law.name, law.run)`. */
 export interface Law {

@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
 import { InvalidInputError } from '../../lib/contracts/errors.js';
 import type { Store } from '../../lib/contracts/store.js';
+import { CAPABILITIES, type Capability } from '../../lib/stores/capabilities.js';
 import type { MemoryIdentity } from '../memory/settings.js';
 import { cast } from './cast.js';
-import { law, type Law } from './law.js';
+import { type Law, law } from './law.js';
 import { recordingLogger } from './recording-logger.js';
 import { rulesOf } from './store-rules/all.js';
-import { CAPABILITIES, type Capability, type Rule } from './store-rules/rule.js';
+import type { Rule } from './store-rules/rule.js';
 
 /** The store that {@link storeLaws} are to try. */
 export interface StoreSubject {

@@ -4,11 +4,11 @@ import type { AddressInfo } from 'node:net';
 import { createKit, type Kit } from '../../lib/kit.js';
 import type { KitOptions } from '../../lib/options.js';
 import { orOutage } from '../../lib/stores/link.js';
-import { memoryStore, type MemoryIdentity } from '../memory/index.js';
+import { type MemoryIdentity, memoryStore } from '../memory/index.js';
 import { synapse } from '../synapse/index.js';
 import { cast } from './cast.js';
-import { fakeHomeserver, type FakeHomeserver } from './fake-homeserver.js';
-import { recordingLogger, type RecordingLogger } from './recording-logger.js';
+import { type FakeHomeserver, fakeHomeserver } from './fake-homeserver.js';
+import { type RecordingLogger, recordingLogger } from './recording-logger.js';
 
 /** A running kit, with what a test needs around it. `close` ends all of it. */
 export interface TestKit extends Kit {

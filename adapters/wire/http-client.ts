@@ -2,7 +2,7 @@ import { Agent as HttpAgent } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import type { Got, Method, PlainResponse } from 'got';
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import { messageOf } from '../../lib/runtime/redact.js';
+import { messageOf } from '../../lib/runtime/message.js';
 import { VERSION } from '../../lib/version.js';
 import { Gate } from './gate.js';
 import type { HttpSettings } from './http-settings.js';
@@ -36,8 +36,7 @@ export function publicUrl(url: string, base?: string): string {
   return `${protocol}//${host}${pathname}`;
 }
 
-export const describeCall = ({ method, url }: Pick<HttpCall, 'method' | 'url'>): string =>
-  `${method} ${publicUrl(url)}`;
+const describeCall = ({ method, url }: Pick<HttpCall, 'method' | 'url'>): string => `${method} ${publicUrl(url)}`;
 
 class StaleConnection extends Error {}
 

@@ -1,8 +1,8 @@
 import { dictionary, STRAY_KEY } from '../../lib/settings/section.js';
-import { optional, refine, withDefault, type Setting } from '../../lib/settings/setting.js';
-import { duration, integer, text, textual, type Duration } from '../../lib/settings/values.js';
+import { optional, refine, type Setting, withDefault } from '../../lib/settings/setting.js';
+import { type Duration, duration, integer, text, textual } from '../../lib/settings/values.js';
 import { DEFAULT_REPLY_BYTES } from './store-settings.js';
-import { tlsSetting, type TlsOptions } from './tls-settings.js';
+import { type TlsOptions, tlsSetting } from './tls-settings.js';
 
 /** How a server is called. */
 export interface HttpOptions {

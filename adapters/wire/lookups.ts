@@ -3,7 +3,7 @@ import type { CallContext } from '../../lib/contracts/call.js';
 import type { Mapping, MatrixUser, Profile, Threepid } from '../../lib/contracts/people.js';
 import type { IdentityStore, ProfileProvider, UserSource } from '../../lib/contracts/store.js';
 import { canonicalThreepid, threepidKey } from '../../lib/matrix/threepid.js';
-import { compact } from '../../lib/stores/person.js';
+import { compact } from '../../lib/runtime/compact.js';
 
 export interface LookupCalls {
   /** Resolves to the IDs of the address's owners. */

@@ -1,8 +1,9 @@
 /** ma1sd's JSON messages, which the REST and Exec stores both speak. */
 import * as t from 'io-ts';
 import type { Account, Mapping, MatrixUser, Profile, StoreUser, Threepid } from '../../lib/contracts/people.js';
-import { compact } from '../../lib/stores/person.js';
-import { convert, goodRows, ifValid, mapped, maybe, object, reader, rows, text, truth, type Rows } from './lenient.js';
+import { compact } from '../../lib/runtime/compact.js';
+import { convert, goodRows, ifValid, mapped, maybe, object, reader, type Rows, rows, text, truth } from './lenient.js';
+import { typedId } from './typed-id.js';
 
 export const profileRequest = (user: MatrixUser): Record<'mxid' | 'localpart' | 'domain', string> => ({
   mxid: user.userId,
@@ -23,17 +24,6 @@ export const singleLookupRequest = ({ medium, address }: Threepid): { lookup: Th
 export const bulkLookupRequest = (threepids: readonly Threepid[]): object => ({
   lookup: threepids.map(({ medium, address }) => ({ medium, address })),
 });
-
-export const isIdType = (type: string): boolean => /^(?:localpart|uid|mxid)$/i.test(type.trim());
-
-/**
- * An ID as the contracts want it, or `undefined` if the value is not what its type says. A forum user who is named
- * `@admin:example.org` is not the admin.
- */
-export function typedId(type: string, value: string): string | undefined {
-  if (value === '' || !isIdType(type)) return undefined;
-  return value.startsWith('@') === /mxid/i.test(type) ? value : undefined;
-}
 
 const Id = convert(object({ type: maybe(text), value: text }), ({ type = 'localpart', value }, context) => {
   const id = typedId(type, value);

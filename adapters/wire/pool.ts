@@ -1,6 +1,7 @@
 import { UnavailableError } from '../../lib/contracts/errors.js';
+import { untilAborted } from '../../lib/runtime/waiting.js';
 import { withDefault } from '../../lib/settings/setting.js';
-import { duration, integer, type Duration } from '../../lib/settings/values.js';
+import { type Duration, duration, integer } from '../../lib/settings/values.js';
 import { Gate } from './gate.js';
 
 /** How a directory or a database is called. */
@@ -166,12 +167,3 @@ export class Pool<C extends Connection> {
 }
 
 class Late extends UnavailableError {}
-
-function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const leave = (): void => reject(signal.reason as Error);
-    if (signal.aborted) leave();
-    signal.addEventListener('abort', leave);
-    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', leave));
-  });
-}

@@ -1,4 +1,4 @@
-import { withDefault, type Setting } from '../../lib/settings/setting.js';
+import { type Setting, withDefault } from '../../lib/settings/setting.js';
 import { flag, word } from '../../lib/settings/values.js';
 
 /** What every built-in store takes. */

@@ -1,4 +1,4 @@
-import { serve, type HttpBindings } from '@hono/node-server';
+import { type HttpBindings, serve } from '@hono/node-server';
 import { Hono } from 'hono';
 import { kit, port } from './kit.js';
 

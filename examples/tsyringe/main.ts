@@ -1,6 +1,6 @@
 // tsx --tsconfig examples/tsyringe/tsconfig.json examples/tsyringe/main.ts
 import 'reflect-metadata';
-import { createKit, tokens, type DirectoryService } from 'matrix-identity-kit';
+import { createKit, type DirectoryService, tokens } from 'matrix-identity-kit';
 import { memoryStore } from 'matrix-identity-kit/memory';
 import { cast } from 'matrix-identity-kit/testing';
 import { container, inject, injectable } from 'tsyringe';

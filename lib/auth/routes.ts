@@ -1,9 +1,9 @@
 import * as t from 'io-ts';
 import { readJson } from '../http/body.js';
 import type { InternalGuard } from '../http/internal-guard.js';
-import type { RequestLog } from '../operations/request-log.js';
 import { ok, type Route } from '../http/route.js';
 import { lowerAscii } from '../matrix/user-id.js';
+import type { RequestLog } from '../operations/request-log.js';
 import type { AuthService } from './service.js';
 
 const CheckCredentials = t.type({

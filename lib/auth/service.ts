@@ -1,16 +1,16 @@
 import type { CallOptions, Realm } from '../contracts/call.js';
 import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
-import type { RequestLog } from '../operations/request-log.js';
 import type { Account, MatrixUser, Profile, Threepid } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import type { IdentityService } from '../identity/service.js';
 import { userIdMatcher } from '../matrix/glob.js';
 import { userFromInput } from '../matrix/user-id.js';
+import type { RequestLog } from '../operations/request-log.js';
+import { wholeMatch } from '../settings/java-regex.js';
 import type { ValueOf } from '../settings/setting.js';
-import { orOutage, type Link } from '../stores/link.js';
+import { type Link, orOutage } from '../stores/link.js';
 import { cleanProfile, resolveId } from '../stores/person.js';
-import { wholeMatch } from './java-regex.js';
 import type { authSettings } from './settings.js';
 
 /** A password, with a user name or ID as typed, or with an address. */

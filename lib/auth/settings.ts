@@ -1,6 +1,6 @@
+import { javaRegex } from '../settings/java-regex.js';
 import { list, section } from '../settings/section.js';
-import { textual, word } from '../settings/values.js';
-import { wholeMatch } from './java-regex.js';
+import { word } from '../settings/values.js';
 
 /** Who may log in, and under which names. */
 export interface AuthOptions {
@@ -12,12 +12,7 @@ export interface AuthOptions {
   };
 }
 
-const regex = textual(
-  'a regular expression, without possessive quantifiers or class intersections',
-  (source) => wholeMatch(source) && source,
-);
-
 export const authSettings = section({
   deny: list(word),
-  rewrite: section({ user: section({ rules: list(section({ regex, medium: word })) }) }),
+  rewrite: section({ user: section({ rules: list(section({ regex: javaRegex, medium: word })) }) }),
 });

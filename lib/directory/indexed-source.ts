@@ -2,15 +2,15 @@ import type { UnavailableError } from '../contracts/errors.js';
 import type { Person } from '../contracts/people.js';
 import type { IndexPage, IndexQuery, IndexRecord, SearchIndex } from '../contracts/search-index.js';
 import type { Condition } from '../contracts/search-terms.js';
-import { LOCAL_TAG, roleTag, UNKNOWN_ROLES_TAG, type Query } from '../search/analyzer.js';
+import { LOCAL_TAG, type Query, roleTag, UNKNOWN_ROLES_TAG } from '../search/analyzer.js';
 import { all, any, test } from '../search/conditions.js';
 import type { Mirror } from '../search/mirror.js';
 import { isInactive, rowsIn } from '../search/records.js';
-import { PROBE_NAME, type Probe } from '../stores/probe.js';
-import { orOutage, type Link, type LinkCall } from '../stores/link.js';
+import { type Link, type LinkCall, orOutage } from '../stores/link.js';
+import { type Probe, PROBE_NAME } from '../stores/probe.js';
 import type { Deadline } from './deadline.js';
-import type { DirectorySettings } from './settings.js';
 import type { Merge } from './merge.js';
+import type { DirectorySettings } from './settings.js';
 import type { Candidate, Shortlist } from './shortlist.js';
 
 export interface IndexQuestion {

@@ -5,10 +5,10 @@ import type { Person, StoreUser } from '../contracts/people.js';
 import type { DirectoryProvider, Store } from '../contracts/store.js';
 import { userFromInput } from '../matrix/user-id.js';
 import { Pacer } from '../runtime/pacer.js';
-import { PROBE_ADDRESS, PROBE_NAME, type Probe } from '../stores/probe.js';
-import { callerKey, homeserverProbe } from '../stores/sign-in.js';
 import type { Link, LinkCall } from '../stores/link.js';
 import { reportSkipped, toPerson } from '../stores/person.js';
+import { type Probe, PROBE_ADDRESS, PROBE_NAME } from '../stores/probe.js';
+import { callerKey, homeserverProbe } from '../stores/sign-in.js';
 import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
 
 /** What one source found. */

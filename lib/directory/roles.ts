@@ -1,8 +1,8 @@
-import { LRUCache } from 'lru-cache';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Store } from '../contracts/store.js';
 import type { ProfileReader } from '../profile/service.js';
-import { orOutage, type Link, type LinkCall } from '../stores/link.js';
+import { boundedMap } from '../runtime/bounded-map.js';
+import { type Link, type LinkCall, orOutage } from '../stores/link.js';
 import type { Deadline } from './deadline.js';
 import type { IndexedSource } from './indexed-source.js';
 
@@ -24,7 +24,7 @@ export function roleBook(
   stores: readonly Link<Store>[],
   indexed: IndexedSource | undefined,
 ): RoleBook {
-  const known = new LRUCache<string, Roles>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1, ttl: REMEMBER_MS });
+  const known = boundedMap<Roles>(MAX_REMEMBERED, REMEMBER_MS);
 
   async function fromProfiles(
     userId: string,

@@ -5,14 +5,14 @@ import type { Person } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import type { Limits } from '../limits.js';
 import type { Analyzer, Query } from '../search/analyzer.js';
-import { orOutage, type Link, type LinkCall } from '../stores/link.js';
+import { type Link, type LinkCall, orOutage } from '../stores/link.js';
 import { Deadline } from './deadline.js';
 import type { IndexedSource } from './indexed-source.js';
 import { askHomeserver, askStore, type Harvest } from './live-sources.js';
 import { Merge } from './merge.js';
 import { checked, type SearchRequest } from './request.js';
 import type { DirectorySettings } from './settings.js';
-import { Shortlist, type Candidate } from './shortlist.js';
+import { type Candidate, Shortlist } from './shortlist.js';
 import type { Viewer, Visibility } from './visibility.js';
 
 export interface SearchParts {

@@ -1,7 +1,8 @@
 import type { CallOptions } from '../contracts/call.js';
 import type { Homeserver } from '../contracts/homeserver.js';
+import { compact } from '../runtime/compact.js';
 import type { Link } from '../stores/link.js';
-import { appearanceOf, compact } from '../stores/person.js';
+import { appearanceOf } from '../stores/person.js';
 import { signIn } from '../stores/sign-in.js';
 import type { Found, Search } from './search.js';
 import type { Candidate } from './shortlist.js';

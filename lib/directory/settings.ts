@@ -1,8 +1,8 @@
 import type { Person } from '../contracts/people.js';
-import { rateLimitSetting, type RateLimitOptions } from '../http/rate-limiter.js';
+import { type RateLimitOptions, rateLimitSetting } from '../http/rate-limiter.js';
 import { list, section } from '../settings/section.js';
-import { optional, withDefault, type ValueOf } from '../settings/setting.js';
-import { callback, duration, flag, integer, oneOf, word, type Duration } from '../settings/values.js';
+import { optional, type ValueOf, withDefault } from '../settings/setting.js';
+import { callback, type Duration, duration, flag, integer, oneOf, word } from '../settings/values.js';
 
 /** How people are searched for, and who sees whom. */
 export interface DirectoryOptions {

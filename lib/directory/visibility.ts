@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Person } from '../contracts/people.js';
 import { userIdMatcher } from '../matrix/glob.js';
-import { Link, orOutage, type LinkEnvironment } from '../stores/link.js';
+import { Link, type LinkEnvironment, orOutage } from '../stores/link.js';
 import type { Deadline } from './deadline.js';
 import type { RoleBook } from './roles.js';
 import type { DirectorySettings } from './settings.js';

@@ -1,9 +1,9 @@
 import { TrieRouter } from 'hono/router/trie-router';
 import type { Metrics } from '../operations/metrics.js';
 import type { RequestLog } from '../operations/request-log.js';
-import { messageOf } from '../runtime/redact.js';
+import { messageOf } from '../runtime/message.js';
 import { MatrixError, replyForError } from './matrix-error.js';
-import { json, LOOP_HEADER, type HttpRequest, type Reply, type Route } from './route.js';
+import { type HttpRequest, json, LOOP_HEADER, type Reply, type Route } from './route.js';
 
 function finish({ status, headers, body }: Reply, requestId?: string): Reply {
   const all: Record<string, string> = {

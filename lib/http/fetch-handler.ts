@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { endsWithin } from '../runtime/waiting.js';
-import { unknownRoute, type Dispatcher } from './dispatcher.js';
+import { type Dispatcher, unknownRoute } from './dispatcher.js';
 import { tooLarge, tooSlow } from './matrix-error.js';
 
 /** Answers a fetch `Request`. Without `remoteAddress`, `server.internal.allowFrom` admits nobody. */

@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
 import { list, section } from '../settings/section.js';
-import { optional, setting, type ValueOf } from '../settings/setting.js';
-import { textual } from '../settings/values.js';
+import type { ValueOf } from '../settings/setting.js';
+import { optionalToken, textual } from '../settings/values.js';
 import { MatrixError } from './matrix-error.js';
 import type { HttpRequest } from './route.js';
 
@@ -31,13 +31,6 @@ function parseRange(range: string): { address: string; prefix: number } | undefi
   const bits = isIP(address) === 4 ? 32 : 128;
   return isIP(address) && Number(prefix ?? bits) <= bits ? { address, prefix: Number(prefix ?? bits) } : undefined;
 }
-
-const token = textual('printable ASCII text that is not empty', (text) => (/^[ -~]+$/.test(text) ? text : undefined));
-
-/** A secret as it can stand in a header. An empty one is a mistake, such as a variable that was not filled in. */
-export const optionalToken = setting<string | undefined>((input, context) =>
-  (input === '' ? token : optional(token)).validate(input, context),
-);
 
 export const internalSettings = section({
   secret: optionalToken,

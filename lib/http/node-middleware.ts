@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { unknownRoute, type Dispatcher } from './dispatcher.js';
+import { type Dispatcher, unknownRoute } from './dispatcher.js';
 import { MatrixError, tooLarge, tooSlow } from './matrix-error.js';
 import type { HttpRequest } from './route.js';
 

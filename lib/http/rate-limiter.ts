@@ -1,6 +1,6 @@
-import { LRUCache } from 'lru-cache';
+import { boundedMap } from '../runtime/bounded-map.js';
 import { section } from '../settings/section.js';
-import { setting, withDefault, type Setting } from '../settings/setting.js';
+import { type Setting, setting, withDefault } from '../settings/setting.js';
 import { flag, integer, positiveNumber } from '../settings/values.js';
 import { MatrixError } from './matrix-error.js';
 
@@ -26,11 +26,7 @@ export type RateLimiter = (userId: string, cost?: number) => void;
 export function rateLimiter(limit: RateLimit): RateLimiter {
   if (!limit) return () => undefined;
   const { perSecond, burst } = limit;
-  // Sized by count, not with `max`, which allocates all its room at once.
-  const buckets = new LRUCache<string, { left: number; at: number }>({
-    maxSize: MAX_BUCKETS,
-    sizeCalculation: () => 1,
-  });
+  const buckets = boundedMap<{ left: number; at: number }>(MAX_BUCKETS);
 
   return (userId, cost = 1) => {
     const at = performance.now();

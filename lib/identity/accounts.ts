@@ -1,6 +1,6 @@
 import { hash, randomBytes } from 'node:crypto';
 import * as t from 'io-ts';
-import { wholeMatch } from '../auth/java-regex.js';
+import { wholeMatch } from '../settings/java-regex.js';
 import type { PolicySettings } from './settings.js';
 import type { State } from './state.js';
 

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import type { Realm } from '../contracts/call.js';
 import type { Mapping, StoreUser, Threepid } from '../contracts/people.js';
-import { Pacer } from '../runtime/pacer.js';
 import { IntList } from '../runtime/arrays.js';
+import { Pacer } from '../runtime/pacer.js';
 import { StringTable } from '../runtime/string-table.js';
 import { cleanThreepid, resolveId } from '../stores/person.js';
 

@@ -1,6 +1,6 @@
 import { hkdfSync, randomBytes } from 'node:crypto';
 import * as t from 'io-ts';
-import { LRUCache } from 'lru-cache';
+import { boundedMap } from '../runtime/bounded-map.js';
 import { endsWithin } from '../runtime/waiting.js';
 import type { HashingSettings } from './settings.js';
 import type { State } from './state.js';
@@ -20,7 +20,7 @@ const MAX_REMEMBERED = 10_000;
 class Use {
   lookups = 0;
   /** For each user, how often they were told it and have yet to look anything up. */
-  readonly pending = new LRUCache<string, number>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1 });
+  readonly pending = boundedMap<number>(MAX_REMEMBERED);
   #expected = 0;
   #toldAt = 0;
 

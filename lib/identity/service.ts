@@ -1,12 +1,12 @@
 import type { CallOptions, Realm } from '../contracts/call.js';
 import { InvalidInputError } from '../contracts/errors.js';
+import type { Logger } from '../contracts/logger.js';
 import type { Mapping, Threepid } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
-import type { Logger } from '../contracts/logger.js';
 import { threepidKey } from '../matrix/threepid.js';
-import { PROBE_ADDRESS } from '../stores/probe.js';
 import type { Link, LinkCall } from '../stores/link.js';
 import { cleanThreepid, reportSkipped, resolveId } from '../stores/person.js';
+import { PROBE_ADDRESS } from '../stores/probe.js';
 import { isVerbatim } from '../stores/store-links.js';
 
 /** Finds out whose an address is. */

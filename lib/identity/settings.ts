@@ -1,8 +1,8 @@
-import { wholeMatch } from '../auth/java-regex.js';
-import { rateLimitSetting, type RateLimitOptions } from '../http/rate-limiter.js';
+import { type RateLimitOptions, rateLimitSetting } from '../http/rate-limiter.js';
+import { javaRegex } from '../settings/java-regex.js';
 import { dictionary, isMapping, list, section, undot } from '../settings/section.js';
-import { optional, refine, setting, withDefault, type Setting, type ValueOf } from '../settings/setting.js';
-import { duration, flag, integer, oneOf, textual, word, type Duration } from '../settings/values.js';
+import { optional, refine, type Setting, setting, type ValueOf, withDefault } from '../settings/setting.js';
+import { type Duration, duration, flag, integer, oneOf, word } from '../settings/values.js';
 
 /** The Identity Service API. A config file gives `v1` and `v2` under `matrix`, and `name` under `server`. */
 export interface IdentityOptions {
@@ -89,7 +89,7 @@ const policy = refine(
   section({
     version: word,
     terms: named(section({ name: word, url: word })),
-    regexp: list(textual('a regular expression', (source) => wholeMatch(source) && source)),
+    regexp: list(javaRegex),
   }),
   (given, reject) => {
     if (Object.keys(given.terms).length === 0)
@@ -100,6 +100,5 @@ const policy = refine(
 
 export const policySettings = section({ policies: named(policy) });
 
-export type IdentitySettings = ValueOf<typeof identitySettings>;
 export type HashingSettings = ValueOf<typeof hashingSettings>;
 export type PolicySettings = ValueOf<typeof policySettings>;

@@ -1,29 +1,10 @@
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
-import { LRUCache } from 'lru-cache';
 import type { StateStore } from '../contracts/state-store.js';
 import type { Link } from '../stores/link.js';
 
 /** The version of the values that the kit stores, whatever the store. */
 const FORMAT = 1;
-const MAX_IN_MEMORY = 200_000;
-
-/** The default, which forgets everything when the process ends. */
-export function memoryState(): StateStore {
-  const lasting = new Map<string, string>();
-  const expiring = new LRUCache<string, string>({ maxSize: MAX_IN_MEMORY, sizeCalculation: () => 1 });
-  return {
-    get: async (key) => lasting.get(key) ?? expiring.get(key),
-    async set(key, value, ttl) {
-      if (ttl === undefined) lasting.set(key, value);
-      else expiring.set(key, value, { ttl });
-    },
-    async delete(key) {
-      lasting.delete(key);
-      expiring.delete(key);
-    },
-  };
-}
 
 /** Typed, versioned values in a `StateStore`. */
 export class State {

@@ -3,7 +3,7 @@ import { isIP } from 'node:net';
 import * as t from 'io-ts';
 import { listOf, readJson } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
-import { ok, type HttpRequest, type Route } from '../http/route.js';
+import { type HttpRequest, ok, type Route } from '../http/route.js';
 import type { IdentityService } from './service.js';
 import { KEY_ID, publicKeyOf, signatureOf } from './signing.js';
 import type { State } from './state.js';

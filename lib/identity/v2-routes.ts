@@ -5,7 +5,7 @@ import { tokenOf } from '../http/access-token.js';
 import { listOf, readJson } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
 import { rateLimiter } from '../http/rate-limiter.js';
-import { ok, type HttpRequest, type Route } from '../http/route.js';
+import { type HttpRequest, ok, type Route } from '../http/route.js';
 import type { Limits } from '../limits.js';
 import { parseUserId } from '../matrix/user-id.js';
 import type { Link } from '../stores/link.js';

@@ -5,7 +5,7 @@ import { Deadline } from '../directory/deadline.js';
 import type { IndexedSource } from '../directory/indexed-source.js';
 import type { Visibility } from '../directory/visibility.js';
 import { userFromInput } from '../matrix/user-id.js';
-import { orOutage, type Link } from '../stores/link.js';
+import { type Link, orOutage } from '../stores/link.js';
 import { mergeProfiles } from '../stores/person.js';
 import { ALL_FIELDS, type ProfileReader } from './service.js';
 

@@ -3,9 +3,9 @@ import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Profile } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import { userFromInput } from '../matrix/user-id.js';
-import { probeUser, type Probe } from '../stores/probe.js';
-import { orOutage, type Link, type LinkCall } from '../stores/link.js';
+import { type Link, type LinkCall, orOutage } from '../stores/link.js';
 import { cleanProfile, mergeProfiles } from '../stores/person.js';
+import { type Probe, probeUser } from '../stores/probe.js';
 
 /** What all stores together know about a user. */
 export interface UserProfile extends Profile {

@@ -1,11 +1,5 @@
 import type { Logger } from '../contracts/logger.js';
-
-/** Makes outside text safe for a terminal: it cannot start a new line, move the cursor or turn the line around. */
-export const printable = (text: string): string =>
-  text.replace(
-    /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+import { printable } from './message.js';
 
 function write(first: object | string, message = ''): void {
   console.warn('%s', `matrix-identity-kit: ${printable(typeof first === 'string' ? first : message)}`);

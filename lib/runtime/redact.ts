@@ -56,6 +56,3 @@ export function withoutPersonal(text: string, values: readonly string[] = []): s
   const any = found.map((value) => value.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&')).join('|');
   return text.replace(new RegExp(String.raw`(?<![\p{L}\p{N}.])(?:${any})(?!\.?[\p{L}\p{N}])`, 'giu'), '…');
 }
-
-export const messageOf = (error: unknown): string =>
-  error instanceof Error ? error.message || error.name : typeof error === 'string' ? error : 'threw no Error';

@@ -3,7 +3,7 @@ import type { Person } from '../contracts/people.js';
 import type { Condition, Keys } from '../contracts/search-terms.js';
 import { domainOf } from '../matrix/user-id.js';
 import { keysOf } from './keys.js';
-import { levelsOf, type Level } from './levels.js';
+import { type Level, levelsOf } from './levels.js';
 import { Lexicon } from './lexicon.js';
 import { readTerm, type Term } from './term.js';
 

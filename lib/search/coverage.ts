@@ -1,6 +1,6 @@
 import { UnavailableError } from '../contracts/errors.js';
 import type { SearchIndex } from '../contracts/search-index.js';
-import { orOutage, type Link } from '../stores/link.js';
+import { type Link, orOutage } from '../stores/link.js';
 
 // How soon a kit notices that another has finished a listing, and that the index has been swapped or deleted.
 const POLL_WHILE_INCOMPLETE_MS = 1000;

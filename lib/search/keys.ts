@@ -3,7 +3,7 @@ import type { Field, Keys } from '../contracts/search-terms.js';
 import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
 import type { Lexicon } from './lexicon.js';
-import { groupsOf, isAscii, joinWords, normalise, windowsOf, wordsOf, type Group, type Word } from './words.js';
+import { type Group, groupsOf, isAscii, joinWords, normalise, windowsOf, type Word, wordsOf } from './words.js';
 
 const MAX_NAME_WORDS = 24;
 const MAX_KEYWORD_WORDS = 64;

@@ -1,7 +1,7 @@
-import { LRUCache } from 'lru-cache';
+import { boundedMap } from '../runtime/bounded-map.js';
 import { fold } from './folding.js';
-import { spellingsOf, type Spellings } from './spellings.js';
-import { isAscii, joinWords, wordsOf, type Group, type Word } from './words.js';
+import { type Spellings, spellingsOf } from './spellings.js';
+import { type Group, isAscii, joinWords, type Word, wordsOf } from './words.js';
 
 export interface Forms extends Spellings {
   readonly plain: string;
@@ -14,7 +14,7 @@ const NONE: readonly string[] = [];
 
 /** The forms of words. Names repeat, and the ones beyond ASCII are dear to analyse, so those are remembered. */
 export class Lexicon {
-  readonly #known = new LRUCache<string, Forms>({ maxSize: MAX_REMEMBERED, sizeCalculation: () => 1 });
+  readonly #known = boundedMap<Forms>(MAX_REMEMBERED);
 
   formsOf({ typed, unspaced }: Word): Forms {
     if (unspaced ? HAS_ONE_FORM.test(typed) : isAscii(typed)) return { plain: typed, spellings: NONE, sounds: NONE };

@@ -3,8 +3,8 @@ import type { StoreUser } from '../contracts/people.js';
 import type { IndexEntry, Listing } from '../contracts/search-index.js';
 import { loadPhones } from '../matrix/phone.js';
 import { Pacer } from '../runtime/pacer.js';
-import { reportSkipped } from '../stores/person.js';
 import { StringTable } from '../runtime/string-table.js';
+import { reportSkipped } from '../stores/person.js';
 
 export interface ListingPlan {
   readonly source: string;

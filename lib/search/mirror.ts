@@ -1,51 +1,17 @@
-import type { CallContext, Realm } from '../contracts/call.js';
+import type { Realm } from '../contracts/call.js';
 import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
-import type { HomeserverAccount } from '../contracts/homeserver.js';
 import type { Logger } from '../contracts/logger.js';
 import type { StoreUser } from '../contracts/people.js';
 import type { IndexEntry, SearchIndex } from '../contracts/search-index.js';
 import type { IndexFigures } from '../operations/metrics.js';
-import { orOutage, type Link } from '../stores/link.js';
-import { toPerson } from '../stores/person.js';
-import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
+import { Schedule } from '../runtime/schedule.js';
+import { type Link, orOutage } from '../stores/link.js';
+import { HOMESERVER } from '../stores/store-links.js';
 import { Coverage } from './coverage.js';
 import { CheckedListing } from './listing.js';
-import { Schedule } from '../runtime/schedule.js';
+import type { IndexService, ListingReport } from './service.js';
 import type { IndexSettings } from './settings.js';
-
-/** How one store's listing went. */
-export interface ListingReport {
-  readonly store: string;
-  /** The people in it. */
-  readonly listed: number;
-  /** Rows without a usable ID. */
-  readonly skipped: number;
-  /** People who are new or different. */
-  readonly changed: number;
-  readonly removed: number;
-}
-
-/** Keeps the search index in step with the stores. Each method resolves once searches see the result. */
-export interface IndexService {
-  /**
-   * Lists every indexed store again. A listing that fails removes nobody.
-   *
-   * @throws UnavailableError when a listing failed, after the others have been applied.
-   */
-  refresh(): Promise<ListingReport[]>;
-  /** Replaces what a store says about one person, until its next listing. */
-  upsert(storeName: string, user: StoreUser): Promise<void>;
-  /** Takes a person out of what a store says, until its next listing. */
-  remove(storeName: string, id: string): Promise<void>;
-}
-
-/** Something that lists people for the index. */
-export interface Source {
-  readonly link: Link<unknown>;
-  list(context: CallContext): AsyncIterable<StoreUser>;
-  get?(userId: string, context: CallContext): Promise<StoreUser | undefined>;
-  count?(context: CallContext): Promise<number | undefined>;
-}
+import { entryOf, type Source } from './sources.js';
 
 interface Parts {
   readonly index: Link<SearchIndex>;
@@ -172,27 +138,6 @@ export class Mirror {
     return (this.#clock = Math.max(this.#clock + 1, Date.now() * 1000));
   }
 
-  #toEntry(link: Link<unknown>, row: unknown, asOf: number, removed = false): IndexEntry | undefined {
-    const source = link.name;
-    const { realm, keepThreepids } = this.#parts;
-    const person = toPerson(row, source, realm, isVerbatim(link));
-    if (!person) return undefined;
-    const { userId, displayName, avatarUrl, threepids, roles, keywords } = person;
-    if (removed) return { userId, source, asOf, status: 'removed' };
-    if (source === HOMESERVER && (row as HomeserverAccount).inactive)
-      return { userId, source, asOf, status: 'inactive' };
-    return {
-      userId,
-      source,
-      asOf,
-      displayName,
-      avatarUrl,
-      threepids: keepThreepids ? threepids : undefined,
-      roles,
-      keywords,
-    };
-  }
-
   async #put(source: string, user: StoreUser, removed = false, asOf = this.#now()): Promise<void> {
     const { index, sources } = this.#parts;
     const link = sources.find((each) => each.link.name === source)?.link;
@@ -201,8 +146,9 @@ export class Mirror {
         `"${source}" is not an indexed store. Those are: ${[...this.#schedules.keys()].join(', ') || 'none'}.`,
       );
     }
-    const entry = this.#toEntry(link, user, asOf, removed);
-    if (!entry) throw new InvalidInputError('The id must be a user name or a Matrix ID.');
+    const said = entryOf(link, user, asOf, this.#parts);
+    if (!said) throw new InvalidInputError('The id must be a user name or a Matrix ID.');
+    const entry: IndexEntry = removed ? { userId: said.userId, source, asOf, status: 'removed' } : said;
     // It may have to wait for a large listing to be indexed.
     await index.call('write', { timeout: Infinity }, (context) => index.target.put(entry, context));
     this.coverage.wrote();
@@ -241,7 +187,7 @@ export class Mirror {
         source: store,
         asOf,
         rows: link.stream('listing', (listContext) => source.list(listContext)),
-        toEntry: (row: StoreUser) => this.#toEntry(link, row, asOf),
+        toEntry: (row: StoreUser) => entryOf(link, row, asOf, this.#parts),
         maxUsers: settings.maxUsers,
         fail: (reason: string) => link.failure('listing', new Error(reason)),
         onProgress,

@@ -1,4 +1,4 @@
-import { isLocalTier, type Analysis, type Query } from './analyzer.js';
+import { type Analysis, isLocalTier, type Query } from './analyzer.js';
 import { holds } from './conditions.js';
 import type { MatchKind } from './levels.js';
 

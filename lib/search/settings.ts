@@ -1,7 +1,7 @@
 import type { SearchIndex } from '../contracts/search-index.js';
 import { section } from '../settings/section.js';
-import { optional, scalar, withDefault, type ValueOf } from '../settings/setting.js';
-import { duration, flag, integer, part, type Duration } from '../settings/values.js';
+import { optional, scalar, type ValueOf, withDefault } from '../settings/setting.js';
+import { type Duration, duration, flag, integer, part } from '../settings/values.js';
 
 /** How the stores that can list their people are mirrored. */
 export interface IndexOptions {

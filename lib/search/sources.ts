@@ -1,18 +1,18 @@
-import type { Homeserver } from '../contracts/homeserver.js';
-import type { Person } from '../contracts/people.js';
-import type { IndexDocument, IndexRecord } from '../contracts/search-index.js';
+import type { CallContext, Realm } from '../contracts/call.js';
+import type { Homeserver, HomeserverAccount } from '../contracts/homeserver.js';
+import type { StoreUser } from '../contracts/people.js';
+import type { IndexEntry } from '../contracts/search-index.js';
 import type { Store } from '../contracts/store.js';
 import type { Link } from '../stores/link.js';
-import { appearanceOf } from '../stores/person.js';
-import type { Analyzer } from './analyzer.js';
-import { noKeys } from './keys.js';
-import type { Source } from './mirror.js';
-import { rowsIn } from './records.js';
+import { toPerson } from '../stores/person.js';
+import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
 
-/** Order is precedence, and the homeserver comes last. */
-export function precedenceOf(stores: readonly Link<Store>[]): (a: Person, b: Person) => number {
-  const places = new Map(stores.map(({ name }, place) => [name, place]));
-  return (a, b) => (places.get(a.source) ?? stores.length) - (places.get(b.source) ?? stores.length);
+/** Something that lists people for the index. */
+export interface Source {
+  readonly link: Link<unknown>;
+  list(context: CallContext): AsyncIterable<StoreUser>;
+  get?(userId: string, context: CallContext): Promise<StoreUser | undefined>;
+  count?(context: CallContext): Promise<number | undefined>;
 }
 
 export function sourcesOf(stores: readonly Link<Store>[], homeserver: Link<Homeserver> | undefined): Source[] {
@@ -33,15 +33,26 @@ export function sourcesOf(stores: readonly Link<Store>[], homeserver: Link<Homes
   ];
 }
 
-/** What an index is opened with. */
-export function describer(
-  analyzer: Analyzer,
-  byPrecedence: (a: Person, b: Person) => number,
-): (record: IndexRecord) => IndexDocument {
-  return (record) => {
-    const rows = rowsIn(record).sort(byPrecedence);
-    if (!rows[0]) return { keys: noKeys(), tier: 0 };
-    const { keys, tier } = analyzer.analyse(rows[0].userId, rows);
-    return { keys, tier, ...appearanceOf(rows) };
+/** What a source's row says, or `undefined` if it has no usable ID. */
+export function entryOf(
+  link: Link<unknown>,
+  row: unknown,
+  asOf: number,
+  { realm, keepThreepids }: { readonly realm: Realm; readonly keepThreepids: boolean },
+): IndexEntry | undefined {
+  const source = link.name;
+  const person = toPerson(row, source, realm, isVerbatim(link));
+  if (!person) return undefined;
+  const { userId, displayName, avatarUrl, threepids, roles, keywords } = person;
+  if (source === HOMESERVER && (row as HomeserverAccount).inactive) return { userId, source, asOf, status: 'inactive' };
+  return {
+    userId,
+    source,
+    asOf,
+    displayName,
+    avatarUrl,
+    threepids: keepThreepids ? threepids : undefined,
+    roles,
+    keywords,
   };
 }

@@ -1,7 +1,7 @@
 import { parsePhone } from '../matrix/phone.js';
 import { fold } from './folding.js';
 import { addressKey } from './keys.js';
-import { cut, groupsOf, normalise, type Group } from './words.js';
+import { cut, type Group, groupsOf, normalise } from './words.js';
 
 /** What somebody typed, read in each way that it could be meant. */
 export interface Term {

@@ -58,7 +58,7 @@ export function normalise(raw: string): string {
     .trim();
 }
 
-export const clip = (word: string): string =>
+const clip = (word: string): string =>
   word.length > MAX_WORD_LENGTH ? word.slice(0, MAX_WORD_LENGTH).replace(/\p{Cs}$/u, '') : word;
 
 /** The first `limit` words of normalised text. */

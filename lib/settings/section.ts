@@ -1,6 +1,6 @@
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
-import { complain, failWith, isAbsent, readable, setting, type Fields, type Setting, type ValueOf } from './setting.js';
+import { complain, failWith, type Fields, isAbsent, readable, type Setting, setting, type ValueOf } from './setting.js';
 import { unknownKey } from './unknown-key.js';
 
 type Mapping = Readonly<Record<string, unknown>>;

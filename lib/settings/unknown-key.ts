@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import * as t from 'io-ts';
-import { pathOf, type Fields, type Setting } from './setting.js';
+import { type Fields, pathOf, type Setting } from './setting.js';
 
 /** Text that was copied from a web page looks right and is not. */
 export const ODD_SPACE = /(?! )\p{Zs}/u;

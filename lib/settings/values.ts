@@ -1,4 +1,4 @@
-import { scalar, type Setting } from './setting.js';
+import { optional, scalar, type Setting, setting } from './setting.js';
 
 /** Milliseconds, or text such as `500ms`, `10s`, `5m` or `2d 4h`. */
 export type Duration = number | string;
@@ -79,3 +79,10 @@ export function callback<A>(): Setting<A> {
     typeof input === 'function' ? (input as A) : undefined,
   );
 }
+
+const token = textual('printable ASCII text that is not empty', (text) => (/^[ -~]+$/.test(text) ? text : undefined));
+
+/** A secret as it can stand in a header. An empty one is a mistake, such as a variable that was not filled in. */
+export const optionalToken = setting<string | undefined>((input, context) =>
+  (input === '' ? token : optional(token)).validate(input, context),
+);

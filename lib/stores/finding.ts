@@ -1,6 +1,6 @@
 import { UnavailableError } from '../contracts/errors.js';
 import type { Finding } from '../contracts/store.js';
-import { messageOf } from '../runtime/redact.js';
+import { messageOf } from '../runtime/message.js';
 
 /** What went wrong, without the name of the store. */
 export const reasonOf = (error: unknown): string =>

@@ -3,11 +3,12 @@ import type { CallContext, CallOptions, Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Metrics, Outcome } from '../operations/metrics.js';
 import type { RequestLog } from '../operations/request-log.js';
-import { messageOf, redact, redactOwn, withoutPersonal } from '../runtime/redact.js';
+import { messageOf } from '../runtime/message.js';
+import { redact, redactOwn, withoutPersonal } from '../runtime/redact.js';
 import { Breaker } from './breaker.js';
-import type { Probe } from './probe.js';
 import { Flights } from './flights.js';
 import { OutageLog } from './outage-log.js';
+import type { Probe } from './probe.js';
 import { inBatches } from './stream.js';
 
 /** What all the links of one kit share. */

@@ -3,6 +3,7 @@ import type { Logger } from '../contracts/logger.js';
 import type { MatrixUser, Person, Profile, StoreUser, Threepid } from '../contracts/people.js';
 import { canonicalThreepid, threepidKey } from '../matrix/threepid.js';
 import { parseUserId, userFromStore } from '../matrix/user-id.js';
+import { compact } from '../runtime/compact.js';
 
 // Synapse refuses a longer display name.
 const MAX_NAME_LENGTH = 256;
@@ -37,13 +38,6 @@ const distinct = (threepids: Threepid[]): Threepid[] =>
   new Set(threepids.map(({ address }) => address)).size === threepids.length
     ? threepids
     : [...new Map(threepids.map((threepid) => [threepidKey(threepid), threepid])).values()];
-
-/** Leaves out the fields that are `undefined`, which would show in a comparison or a spread. */
-export function compact<T extends object>(value: T): T {
-  const result: Partial<T> = {};
-  for (const key in value) if (value[key] !== undefined) result[key] = value[key];
-  return result as T;
-}
 
 /** A store's profile in canonical form, without the values that cannot be used. */
 export function cleanProfile({ displayName, avatarUrl, threepids, roles }: Unchecked<Profile>, realm: Realm): Profile {

@@ -1,7 +1,7 @@
 import { TokenRefusedError } from '../contracts/errors.js';
 import type { Caller, Homeserver } from '../contracts/homeserver.js';
-import { PROBE_NAME, type Probe } from './probe.js';
 import type { Link } from './link.js';
+import { type Probe, PROBE_NAME } from './probe.js';
 
 /** A homeserver that refuses a made-up token is alive. */
 export const homeserverProbe = ({ target }: Link<Homeserver>, timeout?: number): Probe => ({

@@ -1,3 +1,4 @@
+import type { Person } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
 import { Link, type LinkEnvironment } from './link.js';
 
@@ -18,4 +19,10 @@ export function linkStores(stores: readonly Store[], environment: LinkEnvironmen
     taken.add(name);
     return new Link(name, store, environment, { timeout: store.timeout });
   });
+}
+
+/** Order is precedence, and the homeserver comes last. */
+export function precedenceOf(stores: readonly Link<Store>[]): (a: Person, b: Person) => number {
+  const places = new Map(stores.map(({ name }, place) => [name, place]));
+  return (a, b) => (places.get(a.source) ?? stores.length) - (places.get(b.source) ?? stores.length);
 }

@@ -1,3 +1,4 @@
+import { untilAborted } from '../runtime/waiting.js';
 const BATCH_SIZE = 128;
 
 export interface Patience {
@@ -32,15 +33,7 @@ export async function* inBatches<T>(items: AsyncIterable<T> | Iterable<T>, patie
       },
       Math.ceil(timeout / 8),
     );
-    let leave = (): void => undefined;
-    return new Promise<boolean>((resolve, reject) => {
-      leave = (): void => reject(signal.reason as Error);
-      signal.addEventListener('abort', leave);
-      fill(batch).then(resolve, reject);
-    }).finally(() => {
-      clearInterval(timer);
-      signal.removeEventListener('abort', leave);
-    });
+    return untilAborted(fill(batch), signal).finally(() => clearInterval(timer));
   }
 
   let ended = false;

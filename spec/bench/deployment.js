@@ -2,8 +2,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '../support/ports.js';
 import { keystrokes, seeded } from './people.js';
-import { freePort } from './services.js';
 
 export const SEARCH = '/_matrix/client/v3/user_directory/search';
 export const LOGIN = '/_matrix-internal/identity/v1/check_credentials';

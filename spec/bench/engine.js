@@ -1,28 +1,17 @@
 // The kit on a real OpenSearch, against the bare query of Synapse's own proposal for moving its search there.
-import { Agent, request } from 'node:http';
-import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openSearchIndex } from 'matrix-identity-kit/opensearch';
+import { freePort } from '../support/ports.js';
+import { closeClient, send } from './client.js';
 import { kitOver } from './engines.js';
-import { compare, table, target } from './measure.js';
+import { inTurns, table, target } from './measure.js';
 import { DOMAIN, keystrokes, people, seeded } from './people.js';
 import { mean, questions, scores } from './questions.js';
-import { freePort, withServers } from './services.js';
+import { withServers } from './services.js';
 
 const port = await freePort();
 const url = `http://127.0.0.1:${port}`;
-const agent = new Agent({ keepAlive: true });
-
-const ask = (method, path, body) =>
-  new Promise((resolve, reject) => {
-    const answered = (answer) =>
-      json(answer).then((reply) =>
-        answer.statusCode < 300 && !reply.errors ? resolve(reply) : reject(new Error(`${path}: ${answer.statusCode}`)),
-      );
-    request(url + path, { method, agent, headers: { 'content-type': 'application/json' } }, answered)
-      .on('error', reject)
-      .end(typeof body === 'object' ? JSON.stringify(body) : body);
-  });
+const ask = (method, path, body) => send(method, port, path, body);
 
 async function fillBare(users) {
   await ask('PUT', '/bare', {
@@ -39,7 +28,12 @@ async function fillBare(users) {
         { index: { _id: `@${id}:${DOMAIN}` } },
         { user_id: `@${id}:${DOMAIN}`, display_name: displayName, avatar_url: avatarUrl ?? null },
       ]);
-    await ask('POST', '/bare/_bulk?refresh', lines.map((line) => `${JSON.stringify(line)}\n`).join(''));
+    const { errors } = await ask(
+      'POST',
+      '/bare/_bulk?refresh',
+      lines.map((line) => `${JSON.stringify(line)}\n`).join(''),
+    );
+    if (errors) throw new Error('the bare index could not be filled');
   }
 }
 
@@ -72,7 +66,7 @@ await withServers(async ({ root, start: startServer }) => {
     (search, at = 0) =>
     () =>
       search(terms[at++ % terms.length]);
-  const { bare, kit } = await compare(
+  const { bare, kit } = await inTurns(
     {
       bare: typing((query) =>
         ask('POST', '/bare/_search', { query: { match_phrase_prefix: { display_name: { query } } } }),
@@ -90,5 +84,5 @@ await withServers(async ({ root, start: startServer }) => {
   );
   target('points of quality below the embedded index', quality[0] - quality[1], { atMost: 1 });
   target('throughput against the bare query', kit.rate / bare.rate, { atLeast: 0.3334 });
-  agent.destroy();
+  closeClient();
 });

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createKit } from 'matrix-identity-kit';
 import { execStore } from 'matrix-identity-kit/exec';
-import { compare, table, target } from './measure.js';
+import { inTurns, table, target } from './measure.js';
 
 const root = mkdtempSync(join(tmpdir(), 'kit-bench-'));
 const shell = join(root, 'login.sh');
@@ -44,20 +44,21 @@ async function plainSpawn() {
 }
 
 const script = { command: interpreter, args: [python], input: 'json', output: 'json' };
+const load = { ms: 1500, warmUps: 1, watchLoop: true };
 const results = {
-  ...(await compare(
+  ...(await inTurns(
     {
       'Shell script, plain `spawn` loop': plainSpawn,
       'Shell script, the kit': throughKit({ command: shell, input: 'plain' }),
     },
-    { rounds: 9 },
+    { ...load, rounds: 9 },
   )),
-  ...(await compare(
+  ...(await inTurns(
     {
       'Python, started for each call': throughKit(script),
       'Python, persistent': throughKit({ ...script, persistent: true }),
     },
-    { rounds: 3 },
+    { ...load, rounds: 3 },
   )),
 };
 await Promise.all(kits.map((kit) => kit.close()));

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { median, table, target } from './measure.js';
+import { medians, table, target } from './measure.js';
 import { keystrokes, people, seeded } from './people.js';
 
 const root = mkdtempSync(join(tmpdir(), 'kit-bench-'));
@@ -27,11 +27,6 @@ function run(engine, count) {
   ];
   return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }));
 }
-
-const medians = (runs) =>
-  typeof runs[0] === 'number'
-    ? median(runs)
-    : Object.fromEntries(Object.keys(runs[0]).map((key) => [key, medians(runs.map((each) => each[key]))]));
 
 const sides = [
   ['FlexSearch', 100_000],

@@ -5,9 +5,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { person, root as suffix, SUFFIX, unit } from '../support/ldif.js';
+import { freePort } from '../support/ports.js';
 import { median, table, target } from './measure.js';
 import { people } from './people.js';
-import { freePort, withServers } from './services.js';
+import { withServers } from './services.js';
 
 const COUNT = 100_000;
 const ROUNDS = 5;

@@ -3,9 +3,9 @@ import { Agent } from 'node:http';
 import got from 'got';
 import { createKit } from 'matrix-identity-kit';
 import { restStore } from 'matrix-identity-kit/rest';
-import { closeClient, inTurns, post } from './client.js';
+import { closeClient, post } from './client.js';
 import { LOGIN, SECRET, startBare, startKit } from './deployment.js';
-import { figure, table, target } from './measure.js';
+import { figure, inTurns, table, target } from './measure.js';
 import { withServers } from './services.js';
 
 await withServers(async (servers) => {

@@ -4,35 +4,44 @@ export const percentile = (values, share) =>
   [...values].sort((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
 export const median = (values) => percentile(values, 0.5);
 
-/** Keeps `callers` calls in flight for `ms`. Gives calls a second, and the event loop's delay at p99. */
-export async function load(call, callers, ms) {
+/** The median of each figure in some runs, however deep it lies. */
+export const medians = (runs) =>
+  typeof runs[0] === 'number'
+    ? median(runs)
+    : Object.fromEntries(Object.keys(runs[0]).map((key) => [key, medians(runs.map((run) => run[key]))]));
+
+const CALLERS = 16;
+
+/** Keeps calls in flight for `ms`. Gives calls a second and their latency; with `watchLoop`, also the event loop's delay at p99. */
+async function press(call, { ms, watchLoop }) {
   const delay = monitorEventLoopDelay({ resolution: 1 });
+  const times = [];
   const start = performance.now();
-  let calls = 0;
-  delay.enable();
+  if (watchLoop) delay.enable();
   await Promise.all(
-    Array.from({ length: callers }, async () => {
-      while (performance.now() - start < ms) await call(calls++);
+    Array.from({ length: CALLERS }, async (_, caller) => {
+      for (let began; (began = performance.now()) - start < ms; times.push(performance.now() - began))
+        await call(caller);
     }),
   );
   delay.disable();
-  return { rate: calls / ((performance.now() - start) / 1000), delay: delay.percentile(99) / 1e6 };
+  return {
+    rate: (1000 * times.length) / (performance.now() - start),
+    p50: median(times),
+    p99: percentile(times, 0.99),
+    delay: delay.percentile(99) / 1e6,
+  };
 }
 
 /** Runs the sides in turn, round after round, so that a noisy moment hits them alike. Gives each side's medians. */
-export async function compare(sides, { callers = 16, ms = 1500, warmUps = 1, rounds = 7 } = {}) {
-  const runs = new Map(Object.keys(sides).map((name) => [name, []]));
+export async function inTurns(sides, { warmUps, rounds, ...load }) {
+  const runs = [];
   for (let round = -warmUps; round < rounds; round++) {
-    for (const [name, call] of Object.entries(sides)) {
-      const run = await load(call, callers, ms);
-      if (round >= 0) runs.get(name).push(run);
-    }
+    const run = {};
+    for (const [name, call] of Object.entries(sides)) run[name] = await press(call, load);
+    if (round >= 0) runs.push(run);
   }
-  const medians = (all) => ({
-    rate: median(all.map(({ rate }) => rate)),
-    delay: median(all.map(({ delay }) => delay)),
-  });
-  return Object.fromEntries([...runs].map(([name, all]) => [name, medians(all)]));
+  return medians(runs);
 }
 
 export const figure = (value) =>

@@ -1,22 +1,17 @@
 // Seeded, made-up people. The names come from the locales of @faker-js/faker (MIT), since an index's speed
 // depends on how many different words there are, and `generatePeople` knows only a few hundred.
-import { allFakers } from '@faker-js/faker';
+import { allFakers, generateMersenne53Randomizer } from '@faker-js/faker';
 import anyAscii from 'any-ascii';
 
 export const DOMAIN = 'example.org';
-export const LOCALES =
-  'en en_IN de fr es it pt_BR nl pl cs_CZ sv nb_NO fi tr hu vi ru uk el ar fa he th zh_CN ja ko'.split(' ');
+const LOCALES = 'en en_IN de fr es it pt_BR nl pl cs_CZ sv nb_NO fi tr hu vi ru uk el ar fa he th zh_CN ja ko'.split(
+  ' ',
+);
 const UNSPACED = new Set(['zh_CN', 'ja', 'ko']);
 
-/** mulberry32 */
 export function seeded(seed) {
-  const random = () => {
-    seed = (seed + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(seed ^ (seed >>> 15), seed | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-  const below = (count) => Math.floor(random() * count);
+  const randomizer = generateMersenne53Randomizer(seed);
+  const below = (count) => Math.floor(randomizer.next() * count);
   return { below, pick: (items) => items[below(items.length)] };
 }
 
@@ -29,7 +24,8 @@ const ascii = (name) =>
 export function* people(count, seed = 1) {
   const { below, pick } = seeded(seed);
   const taken = new Map();
-  for (const locale of LOCALES) allFakers[locale].seed(seed);
+  // Another seed, or the names would follow the same numbers as the choice of locale.
+  for (const locale of LOCALES) allFakers[locale].seed(seed + 1000);
   for (let at = 0; at < count; at++) {
     const locale = pick(LOCALES);
     const sex = pick(['female', 'male']);

@@ -3,12 +3,13 @@ import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '../support/ports.js';
 import { drawBars } from './chart.js';
-import { closeClient, inTurns, post } from './client.js';
+import { closeClient, post } from './client.js';
 import { SEARCH, startBare, startKit, typists } from './deployment.js';
-import { table, target } from './measure.js';
+import { inTurns, table, target } from './measure.js';
 import { DOMAIN, people } from './people.js';
-import { freePort, withServers } from './services.js';
+import { withServers } from './services.js';
 
 const CLIENTS = 16;
 const users = [...people(100_000)].map(({ user }) => user);

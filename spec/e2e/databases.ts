@@ -1,10 +1,10 @@
-import { copyFileSync, chmodSync, renameSync, statSync, chownSync } from 'node:fs';
+import { chmodSync, chownSync, copyFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { certificate } from '../support/certificate.js';
-import { freePort } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 
 export const PASSWORD = 'db-s3cret&#%';
 const reader = (port, password = encodeURIComponent(PASSWORD)) =>

@@ -11,7 +11,6 @@ import { matchingCases } from '../lib/search/matching.js';
 import {
   call,
   fixedStore,
-  freePort,
   ids,
   kitWith,
   later,
@@ -21,6 +20,7 @@ import {
   rejection,
   until,
 } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 import { runCommand } from '../support/process.js';
 import { Stage } from './services.js';
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { loadConfig } from '../../adapters/config/index.js';
+import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { everyExecutable } from '../adapters/exec/every-executable.js';
 import { collect, context } from '../adapters/exec/scripts.js';
 import { email, folder, ids, kitWith, local } from '../support/harness.js';

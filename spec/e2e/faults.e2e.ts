@@ -3,7 +3,8 @@ import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { cast } from '../../adapters/testing/index.js';
-import { call, freePort, ids, later, local, until } from '../support/harness.js';
+import { call, ids, later, local, until } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 import { relay } from '../support/relay.js';
 import { Stage } from './services.js';
 

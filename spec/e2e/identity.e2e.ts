@@ -10,7 +10,8 @@ import { keyvState } from '../../adapters/state/index.js';
 import { synapse as synapseAt } from '../../adapters/synapse/index.js';
 import { fakeRestBackend } from '../../adapters/testing/index.js';
 import { certificate } from '../support/certificate.js';
-import { call, freePort, kitWith, listen, rejection, until } from '../support/harness.js';
+import { call, kitWith, listen, rejection, until } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 import { logIn, Stage } from './services.js';
 
 describe('the identity service with a real Synapse', () => {

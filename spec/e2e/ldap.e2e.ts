@@ -5,8 +5,9 @@ import { ldapStore } from '../../adapters/ldap/index.js';
 import { cast, generatePeople, recordingLogger, storeLaws } from '../../adapters/testing/index.js';
 import { certificate } from '../support/certificate.js';
 import { blocksOf } from '../support/docs.js';
-import { email, freePort, ids, kitWith, later, local, phone, rejection, until } from '../support/harness.js';
+import { email, ids, kitWith, later, local, phone, rejection, until } from '../support/harness.js';
 import { entry, person, root, SUFFIX, unit } from '../support/ldif.js';
+import { freePort } from '../support/ports.js';
 import { relay } from '../support/relay.js';
 import { Stage } from './services.js';
 

@@ -5,7 +5,8 @@ import { expect } from 'chai';
 import { load } from 'js-yaml';
 import { cast, fakeRestBackend } from '../../adapters/testing/index.js';
 import { blocksOf } from '../support/docs.js';
-import { call, freePort, ids, listen, local, rejection, until } from '../support/harness.js';
+import { call, ids, listen, local, rejection, until } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 import { launch, runCommand } from '../support/process.js';
 import { logIn, matrixClient, Stage } from './services.js';
 

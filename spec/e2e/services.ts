@@ -1,10 +1,11 @@
 import { createHmac } from 'node:crypto';
-import { mkdtempSync, rmSync, writeFileSync, chmodSync } from 'node:fs';
+import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createClient } from 'matrix-js-sdk';
 import { blocksOf } from '../support/docs.js';
-import { call, freePort } from '../support/harness.js';
+import { call } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 import { launch, startServer } from '../support/process.js';
 
 const FIRST_START_MS = 540_000;

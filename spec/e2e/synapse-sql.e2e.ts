@@ -1,11 +1,12 @@
 import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { expect } from 'chai';
+import pg from 'pg';
 import { loadConfig } from '../../adapters/config/index.js';
 import { synapseSqlStore } from '../../adapters/sql/index.js';
 import { storeLaws } from '../../adapters/testing/index.js';
-import Sqlite from 'better-sqlite3';
-import pg from 'pg';
-import { call, email, freePort, ids, kitWith, local, rejection, until } from '../support/harness.js';
+import { call, email, ids, kitWith, local, rejection, until } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 import { Stage } from './services.js';
 
 for (const type of ['postgresql', 'sqlite']) {

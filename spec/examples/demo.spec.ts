@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { fakeHomeserver, fakeRestBackend } from '../../adapters/testing/index.js';
 import { blocksOf } from '../support/docs.js';
-import { call, freePort, ids, later, until, using } from '../support/harness.js';
+import { call, ids, later, until, using } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 import { launch } from '../support/process.js';
 
 describe('the demo', () => {

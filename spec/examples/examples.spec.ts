@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { fakeHomeserver } from '../../adapters/testing/index.js';
-import { call, freePort, ids, later, local, using } from '../support/harness.js';
+import { call, ids, later, local, using } from '../support/harness.js';
+import { freePort } from '../support/ports.js';
 import { launch, runCommand } from '../support/process.js';
 
 async function output(args, env) {

@@ -37,15 +37,6 @@ export async function listen(listener, server = createServer(listener)) {
   return `http://127.0.0.1:${server.address().port}`;
 }
 
-/** A loopback port on which nothing listens. */
-export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
-
 /** A temporary folder with these files. One that starts with #! is executable. */
 export function folder(files = {}) {
   const root = mkdtempSync(join(tmpdir(), 'kit-'));

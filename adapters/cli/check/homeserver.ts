@@ -1,14 +1,14 @@
 import type { Homeserver } from '../../../lib/contracts/homeserver.js';
 import { domainOf } from '../../../lib/matrix/user-id.js';
 import type { KitOptions } from '../../../lib/options.js';
-import { PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
 import type { Link } from '../../../lib/stores/link.js';
+import { PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
 import { homeserverProbe } from '../../../lib/stores/sign-in.js';
 import { SynapseApi } from '../../synapse/api.js';
 import type { SynapseSettings } from '../../synapse/settings.js';
 import { publicUrl } from '../../wire/http-client.js';
 import { askModule, judgeModule } from './module.js';
-import { attempt, fault, hasFault, linesOf, ok, warning, type Line } from './report.js';
+import { attempt, fault, hasFault, type Line, linesOf, ok, warning } from './report.js';
 import { ask, isTrouble, undecided } from './synapse-answer.js';
 
 /** Synapse, its name, our admin token, and our module in it. */

@@ -3,7 +3,7 @@ import { createInterface } from 'node:readline';
 import { read } from 'read';
 import { KitError } from '../../../lib/contracts/errors.js';
 import type { Kit } from '../../../lib/kit.js';
-import { attempt, fault, ok, type Line } from './report.js';
+import { attempt, fault, type Line, ok } from './report.js';
 
 /** From a prompt, or the first line of a pipe. Never from an argument, which other users of the machine can read. */
 export async function askPassword(user: string): Promise<string> {

@@ -1,8 +1,8 @@
 import { createHmac } from 'node:crypto';
 import type { KitOptions } from '../../../lib/options.js';
 import type { SynapseApi } from '../../synapse/api.js';
-import { fault, ok, warning, type Line } from './report.js';
-import { ask, isTrouble, undecided, type Answer } from './synapse-answer.js';
+import { fault, type Line, ok, warning } from './report.js';
+import { type Answer, ask, isTrouble, undecided } from './synapse-answer.js';
 
 const MODULE = 'Synapse module';
 

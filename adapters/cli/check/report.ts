@@ -1,6 +1,6 @@
 import { UnavailableError } from '../../../lib/contracts/errors.js';
 import type { Finding } from '../../../lib/contracts/store.js';
-import { printable } from '../../../lib/runtime/console-logger.js';
+import { printable } from '../../../lib/runtime/message.js';
 import { withMend } from '../../../lib/stores/finding.js';
 import { orOutage } from '../../../lib/stores/link.js';
 

@@ -1,10 +1,10 @@
 import { LOOP_HEADER } from '../../../lib/http/route.js';
 import type { KitOptions } from '../../../lib/options.js';
-import { probeUser } from '../../../lib/stores/probe.js';
 import { reasonOf } from '../../../lib/stores/finding.js';
+import { probeUser } from '../../../lib/stores/probe.js';
 import { HttpClient, publicUrl } from '../../wire/http-client.js';
-import { parseHttpUrl, type HttpSettings } from '../../wire/http-settings.js';
-import { fault, ok, warning, type Line } from './report.js';
+import { type HttpSettings, parseHttpUrl } from '../../wire/http-settings.js';
+import { fault, type Line, ok, warning } from './report.js';
 
 const PUBLIC = 'public URL';
 

@@ -4,7 +4,7 @@ import { assemble } from '../../../lib/kit.js';
 import { readConfig } from '../../config/load.js';
 import { checkHomeserver } from './homeserver.js';
 import { askPassword, checkLogin } from './login.js';
-import { fault, hasFault, ok, print, warning, type Line } from './report.js';
+import { fault, hasFault, type Line, ok, print, warning } from './report.js';
 import { checkRouting } from './routing.js';
 import { checkIndex, checkState } from './storage.js';
 import { checkStore } from './stores.js';

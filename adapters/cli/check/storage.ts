@@ -2,7 +2,7 @@ import { access, constants, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Links } from '../../../lib/links.js';
 import type { KitOptions } from '../../../lib/options.js';
-import { attempt, fault, ok, warning, type Line } from './report.js';
+import { attempt, fault, type Line, ok, warning } from './report.js';
 
 const STALE_AFTER_REFRESHES = 3;
 

@@ -3,10 +3,10 @@ import type { CallContext, Realm } from '../../../lib/contracts/call.js';
 import { UnavailableError } from '../../../lib/contracts/errors.js';
 import type { Store } from '../../../lib/contracts/store.js';
 import { ALL_FIELDS } from '../../../lib/profile/service.js';
-import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
-import { orOutage, type Link } from '../../../lib/stores/link.js';
+import { type Link, orOutage } from '../../../lib/stores/link.js';
 import { resolveId } from '../../../lib/stores/person.js';
-import { attempt, fault, hasFault, linesOf, ok, warning, type Line } from './report.js';
+import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
+import { attempt, fault, hasFault, type Line, linesOf, ok, warning } from './report.js';
 
 // A store's own check makes many calls, each within its own limit.
 const CHECK_MS = 60_000;

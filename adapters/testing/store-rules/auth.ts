@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Rule } from './rule.js';
-import { NOBODY, userOf, idOf, having, lookAlikes, throwsInOutage } from './rule.js';
+import { having, idOf, lookAlikes, NOBODY, throwsInOutage, userOf } from './rule.js';
 
 export const authRules = (): Rule<'auth'>[] => [
   {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Rule } from './rule.js';
-import { NOBODY, SYNTAX, userOf, idsOf, having, assertHolds, throwsInOutage } from './rule.js';
+import { assertHolds, having, idsOf, NOBODY, SYNTAX, throwsInOutage, userOf } from './rule.js';
 
 export const directoryRules = (): Rule<'directory'>[] => [
   {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { threepidKey } from '../../../lib/matrix/threepid.js';
 import type { Rule } from './rule.js';
-import { NOBODY, having, pairsOf, mappingsOf, collect, assertHolds, throwsInOutage } from './rule.js';
+import { assertHolds, collect, having, mappingsOf, NOBODY, pairsOf, throwsInOutage } from './rule.js';
 
 export const identityRules = (): Rule<'identity'>[] => [
   {

@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict';
+import { ALL_FIELDS } from '../../../lib/profile/service.js';
 import { cleanProfile } from '../../../lib/stores/person.js';
-import type { Rule } from './rule.js';
-import { NOBODY, userOf, having, lookAlikes, throwsInOutage } from './rule.js';
-
-const FIELDS = ['displayName', 'avatarUrl', 'threepids', 'roles'] as const;
+import { having, lookAlikes, NOBODY, type Rule, throwsInOutage, userOf } from './rule.js';
 
 export const profileRules = (): Rule<'profile'>[] => [
   {
@@ -13,13 +11,13 @@ export const profileRules = (): Rule<'profile'>[] => [
       const plainly = (value: unknown): unknown =>
         Array.isArray(value) ? value.map((each) => JSON.stringify(each)).sort() : value;
       for (const person of having('username', scene)) {
-        const answer = await store.getProfile(userOf(person.username, scene), FIELDS, scene.context);
+        const answer = await store.getProfile(userOf(person.username, scene), ALL_FIELDS, scene.context);
         assert.ok(answer, `${person.username} is unknown`);
         const [given, wanted] = [
           cleanProfile(answer, scene.context.realm),
           cleanProfile({ threepids: [], roles: [], ...person }, scene.context.realm),
         ];
-        for (const field of FIELDS)
+        for (const field of ALL_FIELDS)
           if (field in given)
             assert.deepEqual(plainly(given[field]), plainly(wanted[field]), `${field} of ${person.username}`);
       }
@@ -31,7 +29,7 @@ export const profileRules = (): Rule<'profile'>[] => [
     async test(store, scene) {
       for (const user of [userOf(NOBODY, scene), ...lookAlikes(scene.people[0]?.username ?? NOBODY, scene)])
         assert.equal(
-          await store.getProfile(user, FIELDS, scene.context),
+          await store.getProfile(user, ALL_FIELDS, scene.context),
           undefined,
           `"${user.username}" has a profile`,
         );
@@ -41,6 +39,6 @@ export const profileRules = (): Rule<'profile'>[] => [
     name: 'throws when its backend is down',
     why: 'A profile that seems complete is used to remove addresses and roles.',
     inOutage: true,
-    test: (store, scene) => throwsInOutage(() => store.getProfile(userOf(NOBODY, scene), FIELDS, scene.context)),
+    test: (store, scene) => throwsInOutage(() => store.getProfile(userOf(NOBODY, scene), ALL_FIELDS, scene.context)),
   },
 ];

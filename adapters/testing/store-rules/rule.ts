@@ -3,11 +3,9 @@ import type { CallContext } from '../../../lib/contracts/call.js';
 import type { Mapping, MatrixUser, StoreUser, Threepid } from '../../../lib/contracts/people.js';
 import type { Store } from '../../../lib/contracts/store.js';
 import { parseUserId, userFromStore } from '../../../lib/matrix/user-id.js';
+import type { Capability } from '../../../lib/stores/capabilities.js';
 import { cleanProfile, cleanThreepid, resolveId } from '../../../lib/stores/person.js';
 import type { MemoryIdentity } from '../../memory/settings.js';
-
-export const CAPABILITIES = ['auth', 'directory', 'identity', 'profile', 'users'] as const;
-export type Capability = (typeof CAPABILITIES)[number];
 
 export interface Scene {
   readonly people: readonly MemoryIdentity[];
@@ -34,7 +32,7 @@ export const userOf = (name: string, { context }: Scene): MatrixUser => {
 export const idOf = (id: unknown, { context }: Scene): string | undefined => resolveId(id, context.realm)?.userId;
 export const idsOf = (users: readonly StoreUser[], scene: Scene): (string | undefined)[] =>
   users.map(({ id }) => idOf(id, scene));
-export const addressesOf = (person: MemoryIdentity, { context }: Scene): readonly Threepid[] =>
+const addressesOf = (person: MemoryIdentity, { context }: Scene): readonly Threepid[] =>
   cleanProfile(person, context.realm).threepids ?? [];
 
 /** A few of the people who have a field. A law that had nobody to try would prove nothing. */

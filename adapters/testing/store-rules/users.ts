@@ -1,6 +1,6 @@
 import type { StoreUser } from '../../../lib/contracts/people.js';
 import type { Rule } from './rule.js';
-import { userOf, idOf, idsOf, collect, assertHolds, everybody, throwsInOutage } from './rule.js';
+import { assertHolds, collect, everybody, idOf, idsOf, throwsInOutage, userOf } from './rule.js';
 
 export const usersRules = (): Rule<'users'>[] => [
   {

@@ -1,7 +1,7 @@
 import type { IndexPage, IndexQuery } from '../../contracts/search-index.js';
 import type { Condition } from '../../contracts/search-terms.js';
 import { all } from '../conditions.js';
-import { Lowest, resolver, type Matcher } from './matchers.js';
+import { Lowest, type Matcher, resolver } from './matchers.js';
 import type { Segment } from './segment.js';
 
 /** The index at one moment. A search keeps it, so that no later write shows between its pages. */

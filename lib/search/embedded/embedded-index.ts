@@ -11,11 +11,11 @@ import type {
   ListingChanges,
   SearchIndex,
 } from '../../contracts/search-index.js';
+import { StringTable } from '../../runtime/string-table.js';
 import { isListedIn, withEntry, withListed, withUnlisted } from '../records.js';
 import { Cursor, type Snapshot } from './cursor.js';
 import { RecordPool } from './record-pool.js';
 import { locate, Revision } from './revision.js';
-import { StringTable } from '../../runtime/string-table.js';
 
 const MAX_PAGE_SIZE = 256;
 

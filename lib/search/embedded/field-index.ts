@@ -1,9 +1,9 @@
+import { accumulate, IntList } from '../../runtime/arrays.js';
 import { Memo } from '../../runtime/memo.js';
 import type { Pacer } from '../../runtime/pacer.js';
-import { accumulate, IntList } from '../../runtime/arrays.js';
+import { StringTable } from '../../runtime/string-table.js';
 import { Dictionary } from './dictionary.js';
 import { sortedOrder } from './string-sort.js';
-import { StringTable } from '../../runtime/string-table.js';
 import { Trigrams } from './trigrams.js';
 
 /** One field of a segment, both ways round. A person's number is their place in the order within a level. */

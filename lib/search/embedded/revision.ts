@@ -1,7 +1,7 @@
 import type { IndexDocument, IndexRecord } from '../../contracts/search-index.js';
 import { Pacer } from '../../runtime/pacer.js';
 import type { Snapshot } from './cursor.js';
-import { SegmentBuilder, type Segment } from './segment.js';
+import { type Segment, SegmentBuilder } from './segment.js';
 
 export interface Place {
   readonly segment: Segment;

@@ -1,5 +1,5 @@
-import type { Pacer } from '../../runtime/pacer.js';
 import { accumulate } from '../../runtime/arrays.js';
+import type { Pacer } from '../../runtime/pacer.js';
 import type { Dictionary } from './dictionary.js';
 
 const MAX_BUCKET_BITS = 18;

@@ -2,7 +2,8 @@ import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
-import { folder, freePort, listen, using } from '../../support/harness.js';
+import { folder, listen, using } from '../../support/harness.js';
+import { freePort } from '../../support/ports.js';
 import { runCommand } from '../../support/process.js';
 
 describe('matrix-identity-kit check', () => {

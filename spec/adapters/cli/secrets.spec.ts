@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect } from 'chai';
-import { folder, freePort, later, listen } from '../../support/harness.js';
+import { folder, later, listen } from '../../support/harness.js';
+import { freePort } from '../../support/ports.js';
 import { runCommand, startServer } from '../../support/process.js';
 
 describe('passwords and tokens', () => {

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { fakeRestBackend } from '../../../adapters/testing/index.js';
-import { call, folder, freePort, later, listen, until, using } from '../../support/harness.js';
+import { call, folder, later, listen, until, using } from '../../support/harness.js';
+import { freePort } from '../../support/ports.js';
 import { runCommand, startServer } from '../../support/process.js';
 
 describe('matrix-identity-kit serve', () => {

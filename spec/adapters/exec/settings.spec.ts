@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { loadConfig } from '../../../adapters/config/index.js';
 import { execStore } from '../../../adapters/exec/index.js';
 import { ConfigError } from '../../../lib/index.js';
-import { featuresOf } from '../../../lib/options.js';
+import { featuresOf } from '../../../lib/stores/capabilities.js';
 import { blocksOf } from '../../support/docs.js';
 import { folder, kitWith } from '../../support/harness.js';
 

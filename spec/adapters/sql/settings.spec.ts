@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { parseAddress } from '../../../adapters/sql/address.js';
 import { sqlStore, synapseSqlStore } from '../../../adapters/sql/index.js';
-import { featuresOf } from '../../../lib/options.js';
+import { featuresOf } from '../../../lib/stores/capabilities.js';
 import { SEEDED } from '../../support/harness.js';
 
 describe("the SQL store's settings", () => {

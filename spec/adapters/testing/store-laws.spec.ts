@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { restStore } from '../../../adapters/rest/index.js';
 import { cast, fakeRestBackend, generatePeople, storeLaws } from '../../../adapters/testing/index.js';
-import { freePort, rejection, using } from '../../support/harness.js';
+import { rejection, using } from '../../support/harness.js';
+import { freePort } from '../../support/ports.js';
 
 const sound = () => memoryStore({ identities: cast });
 

@@ -1,3 +1,5 @@
+import { textual } from './values.js';
+
 const POSIX_CLASSES: Readonly<Record<string, string>> = {
   Lower: 'a-z',
   Upper: 'A-Z',
@@ -40,3 +42,8 @@ export function wholeMatch(pattern: string): RegExp | undefined {
     return undefined;
   }
 }
+
+export const javaRegex = textual(
+  'a regular expression, without possessive quantifiers or class intersections',
+  (source) => wholeMatch(source) && source,
+);

@@ -2,14 +2,12 @@ import { TokenRefusedError } from '../contracts/errors.js';
 import type { Homeserver } from '../contracts/homeserver.js';
 import { presentedCaller } from '../http/access-token.js';
 import { readBody } from '../http/body.js';
-import type { InternalGuard } from '../http/internal-guard.js';
 import { MatrixError } from '../http/matrix-error.js';
 import type { RateLimiter } from '../http/rate-limiter.js';
-import { ok, type HttpRequest, type Reply, type Route } from '../http/route.js';
+import { type HttpRequest, ok, type Reply, type Route } from '../http/route.js';
 import type { Link } from '../stores/link.js';
 import { signIn } from '../stores/sign-in.js';
 import type { ClientProfile } from './client-profile.js';
-import type { ProfileService } from './service.js';
 
 interface Parts {
   readonly homeserver: Link<Homeserver>;
@@ -62,22 +60,4 @@ export function clientProfileRoutes({ homeserver, fromStores, charge, maxBody }:
   return ['r0', 'v3'].flatMap((version) =>
     ['', '/:key'].map((tail) => ({ method: '*', path: `/_matrix/client/${version}/profile/:userId${tail}`, handle })),
   );
-}
-
-export function internalProfileRoutes(profile: ProfileService, guard: InternalGuard): Route[] {
-  const handle: Route['handle'] = async (request, { userId = '' }) => {
-    guard(request);
-    const found = await profile.get(userId, { signal: request.signal });
-    if (!found) throw new MatrixError(404, 'M_NOT_FOUND', 'No store knows this user.');
-    const { displayName, avatarUrl, threepids = [], roles = [], incomplete } = found;
-    return ok({
-      user_id: found.userId,
-      display_name: displayName,
-      avatar_url: avatarUrl,
-      threepids,
-      roles,
-      incomplete,
-    });
-  };
-  return [{ method: 'GET', path: '/_matrix-internal/profile/v1/:userId', outageStatus: 503, handle }];
 }

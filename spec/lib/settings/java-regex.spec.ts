@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { wholeMatch } from '../../../lib/auth/java-regex.js';
+import { wholeMatch } from '../../../lib/settings/java-regex.js';
 
 describe("a rewrite rule's pattern", () => {
   for (const [pattern, good, bad] of [

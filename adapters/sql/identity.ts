@@ -1,0 +1,33 @@
+import type { CallContext } from '../../lib/contracts/call.js';
+import type { Threepid } from '../../lib/contracts/people.js';
+import type { IdentityStore, UserSource } from '../../lib/contracts/store.js';
+import { identityFrom } from '../wire/lookups.js';
+import { keptRows } from '../wire/outcomes.js';
+import { Database } from './database.js';
+import { idIn, listMappings } from './people.js';
+import type { SqlSettings } from './settings.js';
+
+export function sqlIdentity(
+  settings: SqlSettings,
+  database: Database,
+  users: UserSource['list'] | undefined,
+): IdentityStore | undefined {
+  const { name, byMedium } = settings;
+  const { identity, lookup } = settings.queries;
+  async function single({ medium, address }: Threepid, context: CallContext): Promise<string[]> {
+    const query = byMedium.get(medium) ?? identity;
+    if (!query) return [];
+    const { columns, rows } = await database.all(
+      query,
+      [medium, address].slice(-query.parameters.length),
+      context.signal,
+    );
+    const ids = rows.flatMap((row) => idIn(query, row[columns.indexOf('uid')]) ?? []);
+    return keptRows(name, { rows: ids, skipped: rows.length - ids.length }, context);
+  }
+  return identityFrom({
+    single: identity || byMedium.size > 0 ? single : undefined,
+    users,
+    list: lookup && ((context) => listMappings(name, database, lookup, context)),
+  });
+}

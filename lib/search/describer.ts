@@ -1,0 +1,19 @@
+import type { Person } from '../contracts/people.js';
+import type { IndexDocument, IndexRecord } from '../contracts/search-index.js';
+import { appearanceOf } from '../stores/person.js';
+import type { Analyzer } from './analyzer.js';
+import { noKeys } from './keys.js';
+import { rowsIn } from './records.js';
+
+/** What an index is opened with. */
+export function describer(
+  analyzer: Analyzer,
+  byPrecedence: (a: Person, b: Person) => number,
+): (record: IndexRecord) => IndexDocument {
+  return (record) => {
+    const rows = rowsIn(record).sort(byPrecedence);
+    if (!rows[0]) return { keys: noKeys(), tier: 0 };
+    const { keys, tier } = analyzer.analyse(rows[0].userId, rows);
+    return { keys, tier, ...appearanceOf(rows) };
+  };
+}
