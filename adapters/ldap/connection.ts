@@ -3,6 +3,7 @@ import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectSecurely } from 'node:tls';
 import type { Client, Filter, SearchEntry, SearchRequest, SearchResponse } from 'ldapts';
 import type { Connection } from '../wire/pool.js';
+import { ReplyMeter } from '../wire/reply-meter.js';
 import { ldapts } from './library.js';
 import type { Host, LdapSettings } from './settings.js';
 
@@ -17,7 +18,6 @@ export interface Search {
 
 export interface Results {
   readonly status: number;
-
   readonly entries: readonly SearchEntry[];
   /** Leads to the next page, if there is one. */
   readonly cookie: Buffer | undefined;
@@ -38,12 +38,16 @@ export class LdapConnection implements Connection {
   readonly #settings: LdapSettings;
   readonly #socket: Socket;
   readonly #client: Client;
+  readonly #meter: ReplyMeter;
   #cause: Error | undefined;
-  #received = 0;
 
   constructor(host: Host, settings: LdapSettings) {
     this.host = host;
     this.#settings = settings;
+    this.#meter = new ReplyMeter(settings.maxResponseBytes, (reason) => {
+      this.#cause ??= new Error(reason);
+      this.destroy();
+    });
     const address = { host: host.name, port: host.port };
     this.#socket = host.security === 'tls' ? connectSecurely({ ...address, ...this.#tls }) : connect(address);
     this.#socket.setNoDelay(true).on('error', (error) => (this.#cause ??= error));
@@ -53,7 +57,8 @@ export class LdapConnection implements Connection {
         if (!this.isOpen) throw new Error('the connection is closed');
         return this.#socket;
       },
-      createSecureConnection: ((options: object) => this.#counted(connectSecurely(options))) as typeof connectSecurely,
+      createSecureConnection: ((options: object) =>
+        this.#meter.watch(connectSecurely(options))) as typeof connectSecurely,
     });
   }
 
@@ -74,8 +79,8 @@ export class LdapConnection implements Connection {
       this.#socket.once('close', () => reject(this.#cause ?? new Error('the connection was closed')));
     });
     await Promise.race([once(this.#socket, security === 'tls' ? 'secureConnect' : 'connect'), closed]);
-    // The listener makes the socket flow, which is safe since a server never speaks first.
-    this.#counted(this.#socket);
+    // It may flow from here on, since a server never speaks first.
+    this.#meter.watch(this.#socket);
     if (security === 'startTls') await Promise.race([this.#client.startTLS(this.#tls), closed]);
   }
 
@@ -110,7 +115,7 @@ export class LdapConnection implements Connection {
   }
 
   async #exchange<T>(send: () => Promise<T>): Promise<T> {
-    this.#received = 0;
+    this.#meter.reset();
     try {
       return await send();
     } catch (error) {
@@ -121,15 +126,5 @@ export class LdapConnection implements Connection {
           : new Error('the server closed the connection'))
       );
     }
-  }
-
-  #counted<S extends Socket>(socket: S): S {
-    const { maxResponseBytes } = this.#settings;
-    return socket.on('data', (chunk: Buffer) => {
-      this.#received += chunk.length;
-      if (this.#received <= maxResponseBytes) return;
-      this.#cause ??= new Error(`it answered with more than ${maxResponseBytes} bytes (maxResponseBytes)`);
-      this.destroy();
-    });
   }
 }

@@ -54,6 +54,4 @@ export interface LdapStoreOptions extends StoreOptions, PoolOptions {
   readonly profile?: { readonly enabled?: boolean; readonly filter?: string };
   /** Entries in a page of a listing; 500 by default. */
   readonly pageSize?: number;
-  /** Bytes in one reply or page; 16 MiB by default. */
-  readonly maxResponseBytes?: number;
 }

@@ -3,7 +3,7 @@ import { optional, refine, type Reject, type Setting, type ValueOf, withDefault 
 import { flag, integer, oneOf, text, textual, word } from '../../lib/settings/values.js';
 import { hasDriver } from '../wire/driver.js';
 import { poolFields } from '../wire/pool.js';
-import { DEFAULT_REPLY_BYTES, type Origin, storeFields } from '../wire/store-settings.js';
+import { type Origin, storeFields } from '../wire/store-settings.js';
 import { checkTls, tlsFields, type TlsOptions } from '../wire/tls-settings.js';
 import { filledIn, parseFilter } from './filters.js';
 
@@ -55,7 +55,7 @@ const featureFields = {
   }),
   profile: section(feature),
   pageSize: withDefault(integer(1, 100_000), 500),
-  maxResponseBytes: withDefault(integer(1), DEFAULT_REPLY_BYTES),
+
   ...poolFields,
 };
 

@@ -80,11 +80,11 @@ export class Database {
   }
 
   async #connect(location: Address | string, made: Parameters<Connect<Session>>[0]): Promise<Session> {
-    const { dialect, timeout } = this.#settings;
+    const settings = this.#settings;
     let session: Session;
-    if (typeof location === 'string') session = new (await import('./sqlite.js')).SqliteSession(location);
-    else if (dialect === 'mysql') session = new (await import('./mysql.js')).MysqlSession(location, timeout);
-    else session = new (await import('./postgresql.js')).PostgresqlSession(location, timeout);
+    if (typeof location === 'string') session = new (await import('./sqlite.js')).SqliteSession(location, settings);
+    else if (settings.dialect === 'mysql') session = new (await import('./mysql.js')).MysqlSession(location, settings);
+    else session = new (await import('./postgresql.js')).PostgresqlSession(location, settings);
     made(session);
     try {
       await this.#pool.within(session, new AbortController().signal, () => session.ready());

@@ -1,5 +1,7 @@
 import { connect, type Socket } from 'node:net';
 import mysql, { type Connection, type FieldPacket } from 'mysql2';
+import type { PoolSettings } from '../wire/pool.js';
+import { ReplyMeter } from '../wire/reply-meter.js';
 import type { Address } from './address.js';
 import {
   AccessError,
@@ -35,11 +37,13 @@ export class MysqlSession implements Session {
   readonly #timeout: number;
   /** The driver tells a streamed query nothing of a lost connection, so whoever waits is told from here. */
   readonly #waiting = new Set<(error: Error) => void>();
+  readonly #meter: ReplyMeter;
   #cause: Error | undefined;
   #isMariadb = false;
 
-  constructor({ host, port = 3306, database, user, password, security, tls }: Address, timeout: number) {
-    this.#timeout = timeout;
+  constructor({ host, port = 3306, database, user, password, security, tls }: Address, settings: PoolSettings) {
+    this.#timeout = settings.timeout;
+    this.#meter = new ReplyMeter(settings.maxResponseBytes, (reason) => this.#fail(new QueryError(reason)));
     this.#socket = host.startsWith('/') ? connect(host) : connect({ host, port, noDelay: true });
     // For an IP address the driver names no host to TLS, which then checks the certificate against this, or "localhost".
     Object.assign(this.#socket, { _host: host });
@@ -67,6 +71,8 @@ export class MysqlSession implements Session {
 
   async ready(): Promise<void> {
     await this.#wait((done) => this.#connection.connect((error) => done(error)));
+    // By now this is the decrypted stream, if there is one.
+    this.#meter.watch((this.#connection as Connection & { stream: Socket }).stream);
     this.#isMariadb = (await this.#send('SELECT VERSION()')).rows[0]?.[0]?.includes('MariaDB') ?? false;
     await this.#send('SET SESSION TRANSACTION READ ONLY');
     // Without backslashes, LIKE would have no escape character.
@@ -144,6 +150,7 @@ export class MysqlSession implements Session {
 
   async #wait(begin: (done: (error?: Error | null) => void) => void): Promise<void> {
     if (this.#cause) throw this.#cause;
+    this.#meter.reset();
     await new Promise<void>((resolve, reject) => {
       this.#waiting.add(reject);
       begin((error) => {

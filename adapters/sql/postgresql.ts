@@ -1,5 +1,7 @@
 import { connect, Socket } from 'node:net';
 import pg from 'pg';
+import type { PoolSettings } from '../wire/pool.js';
+import { ReplyMeter } from '../wire/reply-meter.js';
 import type { Address } from './address.js';
 import {
   AccessError,
@@ -40,12 +42,18 @@ export class PostgresqlSession implements Session {
   readonly #client: pg.Client;
   readonly #address: Address;
   readonly #timeout: number;
+  readonly #meter: ReplyMeter;
+  #excess: QueryError | undefined;
   #busy = 0;
 
-  constructor(address: Address, timeout: number) {
+  constructor(address: Address, { timeout, maxResponseBytes }: PoolSettings) {
     const { host, port = 5432, database, user, password, security, tls } = address;
     this.#address = address;
     this.#timeout = timeout;
+    this.#meter = new ReplyMeter(maxResponseBytes, (reason) => {
+      this.#excess = new QueryError(reason);
+      this.destroy();
+    });
     this.#client = new pg.Client({
       ...{ host, port, database, user, password, types: AS_TEXT, application_name: 'matrix-identity-kit' },
       stream: () => this.#socket,
@@ -62,6 +70,8 @@ export class PostgresqlSession implements Session {
     await this.#client.connect().catch((error: unknown) => {
       throw classify(error);
     });
+    // By now this is the decrypted stream, if there is one.
+    this.#meter.watch(this.#client.connection.stream);
   }
 
   async query(sql: string, values: readonly string[], limit: number): Promise<Table> {
@@ -96,11 +106,13 @@ export class PostgresqlSession implements Session {
 
   async #send(text: string, values: readonly string[] = []): Promise<Table> {
     this.#busy++;
+    this.#meter.reset();
     try {
       const [result] = [await this.#client.query({ text, values: [...values], rowMode: 'array' })].flat();
+      if (this.#excess) throw this.#excess;
       return { columns: result?.fields.map(({ name }) => name) ?? [], rows: (result?.rows ?? []) as Row[] };
     } catch (error) {
-      const failure = classify(error);
+      const failure = this.#excess ?? classify(error);
       if (!(failure instanceof QueryError)) this.#socket.destroy();
       throw failure;
     } finally {

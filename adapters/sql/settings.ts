@@ -112,11 +112,12 @@ export function sqlSettings(origin: Origin, flavour: Flavour): Setting<SqlSettin
   });
 
   return refine(fields, (given, reject: Reject): SqlSettings => {
-    const { name, timeout, maxConnections, maxQueue, auth, list, directory, identity, lookup, profile } = given;
+    const { name, timeout, maxResponseBytes, maxConnections, maxQueue } = given;
+    const { auth, list, directory, identity, lookup, profile } = given;
     const chosen = given.type ?? given.database;
     const dialect = chosen === 'mariadb' ? 'mysql' : (chosen ?? 'sqlite');
     const [isIndexed, servesLookups] = [directory.enabled && given.index, identity.enabled];
-    const common = { name, timeout, maxConnections, maxQueue, dialect, isIndexed, servesLookups };
+    const common = { name, timeout, maxResponseBytes, maxConnections, maxQueue, dialect, isIndexed, servesLookups };
     if (!given.enabled) return { ...common, location: undefined, queries: {}, byMedium: new Map() };
 
     // ma1sd's own settings default to Matrix IDs, and the two that it lacks to user names.

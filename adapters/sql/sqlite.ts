@@ -1,17 +1,18 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { createRequire } from 'node:module';
+import type { PoolSettings } from '../wire/pool.js';
 import { QueryError, type Session, type Table } from './session.js';
-import type { Question, Reply } from './sqlite-main.js';
+import type { Question, Reply, Source } from './sqlite-main.js';
 
 /** The driver blocks until a query ends, and cannot be interrupted. So it runs in a process that can be killed. */
 export class SqliteSession implements Session {
-  readonly #file: string;
+  readonly #source: Source;
   readonly #child: ChildProcess;
   #answer: ((reply: Reply) => void) | undefined;
   #isOpen = true;
 
-  constructor(file: string) {
-    this.#file = file;
+  constructor(file: string, { maxResponseBytes }: PoolSettings) {
+    this.#source = { file, maxResponseBytes };
     // A name under "imports" in package.json, so that it is the compiled file wherever this one is loaded from.
     this.#child = fork(createRequire(import.meta.url).resolve('#sqlite-reader'), {
       execArgv: [],
@@ -31,11 +32,11 @@ export class SqliteSession implements Session {
   }
 
   query(sql: string, values: readonly string[], limit: number): Promise<Table> {
-    return this.#ask({ op: 'query', file: this.#file, sql, values, limit });
+    return this.#ask({ op: 'query', ...this.#source, sql, values, limit });
   }
 
   async list(sql: string): Promise<() => Promise<Table>> {
-    await this.#ask({ op: 'list', file: this.#file, sql });
+    await this.#ask({ op: 'list', ...this.#source, sql });
     return () => this.#ask({ op: 'next' });
   }
 

@@ -65,7 +65,6 @@ function markPatterns(tokens: readonly Token[], parameters: ReadonlyMap<Token, P
     const escape = hasEscape ? (/(.)['"]$/su.exec(literal?.source ?? '')?.[1] ?? '\\') : '\\';
 
     // A term may reach a pattern under a name, as in `WITH q AS (SELECT ? AS term)`.
-
     const reaching = own.length > 0 ? own : selected(tokens);
     if (!hasEscape && reaching.length > 0) lacksEscape.add(end - 1);
     const isBare = own.length === 1 && !pattern.some(({ kind, source }) => kind === 'text' && source.includes('%'));

@@ -3,11 +3,14 @@ import { untilAborted } from '../../lib/runtime/waiting.js';
 import { withDefault } from '../../lib/settings/setting.js';
 import { type Duration, duration, integer } from '../../lib/settings/values.js';
 import { Gate } from './gate.js';
+import { DEFAULT_REPLY_BYTES } from './store-settings.js';
 
 /** How a directory or a database is called. */
 export interface PoolOptions {
   /** For one call, and for each page of a listing; 10 s by default. */
   readonly timeout?: Duration;
+  /** Bytes in one reply, or one page of a listing; 16 MiB by default. */
+  readonly maxResponseBytes?: number;
   /** Connections in use at once, listings aside; 8 by default. */
   readonly maxConnections?: number;
   /** Calls that may wait for one; 1,000 by default. */
@@ -16,6 +19,7 @@ export interface PoolOptions {
 
 export const poolFields = {
   timeout: withDefault(duration(), 10_000),
+  maxResponseBytes: withDefault(integer(1), DEFAULT_REPLY_BYTES),
   maxConnections: withDefault(integer(1, 1000), 8),
   maxQueue: withDefault(integer(0), 1000),
 };

@@ -2,7 +2,7 @@ import type { CallOptions, Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
 import type { Mapping, Threepid } from '../contracts/people.js';
-import type { Store } from '../contracts/store.js';
+import type { Finding, Store } from '../contracts/store.js';
 import { loadPhones } from '../matrix/phone.js';
 import { Pacer } from '../runtime/pacer.js';
 import { Schedule } from '../runtime/schedule.js';
@@ -10,6 +10,7 @@ import { endsWithin } from '../runtime/waiting.js';
 import { checkProgress } from '../search/listing.js';
 import type { IndexSettings } from '../search/settings.js';
 import type { Source } from '../search/sources.js';
+import { describeFinding } from '../stores/finding.js';
 import { type Link, orOutage } from '../stores/link.js';
 import { reportSkipped } from '../stores/person.js';
 import { isVerbatim } from '../stores/store-links.js';
@@ -42,6 +43,12 @@ const SHA256_BASE64URL = /^[\w-]{42}[AEIMQUYcgkosw048]$/;
 const FIRST_LISTING_WAIT_MS = 500;
 const ADDRESSES_PER_PERSON = 10;
 
+/** What is wrong with a store that knows addresses but cannot list them. */
+export const UNLISTED: Finding = {
+  problem: 'clients will look addresses up by sha256, which cannot reach this store',
+  mend: 'Give it a listing, or offer only plain lookup with hashing.algorithms: [none].',
+};
+
 /** `sha256` lookup, over the stores that can list their addresses. */
 export class HashedLookup {
   readonly #parts: Parts;
@@ -70,11 +77,7 @@ export class HashedLookup {
   start(): void {
     for (const { name, target } of this.#parts.stores) {
       if (!target.identity || target.identity.list) continue;
-      const mends = 'Give it a listing, or offer only plain lookup with hashing.algorithms: [none].';
-      this.#parts.logger.warn(
-        { store: name },
-        `${name}: clients will look addresses up by sha256, which cannot reach this store. ${mends}`,
-      );
+      this.#parts.logger.warn({ store: name }, describeFinding(name, UNLISTED));
     }
     for (const { schedule } of this.#shelves) schedule.start();
   }

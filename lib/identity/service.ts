@@ -26,7 +26,6 @@ export interface IdentityService {
 interface Parts {
   readonly stores: readonly Link<Store>[];
   readonly realm: Realm;
-
   readonly maxAddresses: number;
 }
 

@@ -9,7 +9,7 @@ import { testKit } from '../../adapters/testing/index.js';
 import { ConfigError } from '../../lib/index.js';
 import { parseUserId, userFromInput, userFromStore } from '../../lib/matrix/user-id.js';
 import { isTooHeavy } from '../../lib/runtime/json-weight.js';
-import { folder, later, SEEDED, using } from '../support/harness.js';
+import { folder, kitWith, SEEDED, using } from '../support/harness.js';
 
 const madeOf = (units, maxLength = 20) =>
   fc.string({
@@ -61,7 +61,7 @@ describe('with random input', () => {
         );
         outcomes.add(
           await loadConfig(path).then(
-            () => 'loaded',
+            (options) => kitWith(options) && 'loaded',
             (error) => expect(error).to.be.instanceOf(ConfigError) && 'refused',
           ),
         );
@@ -104,7 +104,7 @@ describe('with random input', () => {
 
   it('any term is answered, with nobody twice and no source failing', async () => {
     const kit = await using(testKit({ defaultCountry: 'GB' }));
-    later(() => expect(kit.log.text('warn')).to.equal(''));
+
     await fc.assert(
       fc.asyncProperty(
         madeOf([...'@:+()-. 0179\u0301\u200c\u200d\ud800\0İßﷺ山ㅁﾞ', 'leon', 'kim.park', 'example.org', 'дми'], 60),
@@ -115,6 +115,7 @@ describe('with random input', () => {
       ),
       { ...SEEDED, numRuns: 1500 },
     );
+    expect(kit.log.text('warn')).to.equal('');
   });
 
   it('brackets inside JSON text weigh nothing', () => {

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { fakeRestBackend } from '../../adapters/testing/index.js';
-import { call, ids, local, rejection, until } from '../support/harness.js';
+import { call, rejection, until } from '../support/harness.js';
+import { ids, local } from '../support/stores.js';
 import { logIn, matrixClient, Stage } from './services.js';
 
 describe('directory search on a real Synapse', () => {

@@ -8,20 +8,10 @@ import { searchIndexLaws } from '../../adapters/testing/index.js';
 import { createKit } from '../../lib/index.js';
 import { assemble } from '../../lib/kit.js';
 import { matchingCases } from '../lib/search/matching.js';
-import {
-  call,
-  fixedStore,
-  ids,
-  kitWith,
-  later,
-  listedStore,
-  listen,
-  local,
-  rejection,
-  until,
-} from '../support/harness.js';
+import { call, kitWith, later, listen, rejection, until } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
 import { runCommand } from '../support/process.js';
+import { fixedStore, ids, listedStore, local } from '../support/stores.js';
 import { Stage } from './services.js';
 
 for (const kind of ['opensearch', 'elasticsearch']) {

@@ -4,8 +4,9 @@ import { expect } from 'chai';
 import { loadConfig } from '../../adapters/config/index.js';
 import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { everyExecutable } from '../adapters/exec/every-executable.js';
-import { collect, context } from '../adapters/exec/scripts.js';
-import { email, folder, ids, kitWith, local } from '../support/harness.js';
+import { collect } from '../adapters/exec/scripts.js';
+import { folder, kitWith } from '../support/harness.js';
+import { context, email, ids, local } from '../support/stores.js';
 
 describe('the Exec store with a Python script', () =>
   everyExecutable(`#!/usr/bin/env python3

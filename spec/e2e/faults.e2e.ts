@@ -3,12 +3,13 @@ import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { cast } from '../../adapters/testing/index.js';
-import { call, ids, later, local, until } from '../support/harness.js';
+import { call, later, until } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
 import { relay } from '../support/relay.js';
+import { ids, local } from '../support/stores.js';
 import { Stage } from './services.js';
 
-const FAULT_MS = 4000;
+const FAULT_MS = 5000;
 const BACKEND = `
   import { connect, createServer } from 'node:net';
   import { fakeRestBackend } from ${JSON.stringify(`file://${resolve('dist/adapters/testing/index.js')}`)};
@@ -116,11 +117,12 @@ describe('the kit under steady load', () => {
         phase = `${name} ${fault}`;
         if (fault === 'killed') await parts[name].stop('SIGKILL');
         else relays[name].mode = fault;
-        await sleep(FAULT_MS);
+        // A slow part is first within the kit's time limits, and then past them.
+        for (relays[name].delay of [400, 1300]) await sleep(FAULT_MS / 2);
         if (fault === 'killed') await parts[name].again();
         relays[name].mode = 'pass';
         await recovered();
-        if (fault !== 'slow') expect(outages, 'the fault was felt').to.include(phase);
+        expect(outages, 'the fault was felt').to.include(phase);
       }
     }
     expect([...new Set(wrong)]).to.deep.equal([]);

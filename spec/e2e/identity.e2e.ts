@@ -95,11 +95,7 @@ describe('the identity service with a real Synapse', () => {
 
     const [admin, leaver] = [await synapse.register('admin', { admin: true }), await synapse.register('leaver')];
     const threepid = { medium: 'email', address: 'leaver@corp.example' };
-    await call(`${synapse.url}/_synapse/admin/v2/users/@leaver:example.org`, {
-      method: 'PUT',
-      token: admin,
-      body: { threepids: [threepid] },
-    });
+    await synapse.account(admin, 'leaver', { threepids: [threepid] });
     const unbound = await call(`${synapse.url}/_matrix/client/v3/account/3pid/unbind`, {
       token: leaver,
       body: { ...threepid, id_server: idServer },

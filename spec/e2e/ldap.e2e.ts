@@ -2,13 +2,14 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../adapters/config/index.js';
 import { ldapStore } from '../../adapters/ldap/index.js';
-import { cast, generatePeople, recordingLogger, storeLaws } from '../../adapters/testing/index.js';
+import { cast, generatePeople, storeLaws } from '../../adapters/testing/index.js';
 import { certificate } from '../support/certificate.js';
 import { blocksOf } from '../support/docs.js';
-import { email, ids, kitWith, later, local, phone, rejection, until } from '../support/harness.js';
+import { kitWith, later, rejection, until } from '../support/harness.js';
 import { entry, person, root, SUFFIX, unit } from '../support/ldif.js';
 import { freePort } from '../support/ports.js';
 import { relay } from '../support/relay.js';
+import { collect, context, email, ids, local, phone } from '../support/stores.js';
 import { Stage } from './services.js';
 
 describe('the LDAP store on a real OpenLDAP', () => {
@@ -93,7 +94,6 @@ describe('the LDAP store on a real OpenLDAP', () => {
       check: async () => (await own.check(context())).map(({ problem, mend }) => `${problem} ${mend ?? ''}`).join('\n'),
     });
   }
-  const context = () => ({ signal: new AbortController().signal, logger: recordingLogger() });
   const KIM = ['kim.park', 'kim.park-password'];
 
   const laws = storeLaws({
@@ -163,8 +163,7 @@ describe('the LDAP store on a real OpenLDAP', () => {
       const kit = kitOn(['odd'], { filter: '(& (objectClass=*)\n  (!(employeeType=external)) )', [feature]: everyone });
       const live = await kit.find('contractor');
       await kit.index.refresh();
-      const addresses = [];
-      for await (const { id } of kit.store.identity.list(context())) addresses.push(id);
+      const addresses = (await collect(kit.store.identity.list(context()))).map(({ id }) => id);
       expect({
         auth: !!(await kit.logIn('contractor')),
         directory: live.length + (await kit.find('contractor')).length === 2,

@@ -1,165 +1,16 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { expect } from 'chai';
-import { load } from 'js-yaml';
 import { cast, fakeRestBackend } from '../../adapters/testing/index.js';
-import { blocksOf } from '../support/docs.js';
-import { call, ids, listen, local, rejection, until } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
-import { launch, runCommand } from '../support/process.js';
-import { logIn, matrixClient, Stage } from './services.js';
+import { call, rejection, until } from '../support/harness.js';
+import { ids, local } from '../support/stores.js';
+import { ModuleStage } from './module-stage.js';
+import { logIn, matrixClient } from './services.js';
 
 describe('logging in to a real Synapse', () => {
-  const secret = 'marked-secret';
-  const [kitSample, moduleSample] = blocksOf('docs/synapse.md', 'yaml').map((text) => load(text));
-  let stage, env;
-
-  const modules = (config) => ({ modules: [{ ...moduleSample.modules[0], config: { secret, ...config } }] });
-  const refusal = async (login) => (await rejection(login)).httpStatus;
-
-  before(() => {
-    stage = new Stage();
-    // Installed as an administrator would, from the files that the npm package holds.
-    const [{ files }] = JSON.parse(
-      execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], { encoding: 'utf8' }),
-    );
-    for (const { path } of files.filter(({ path }) => path.startsWith('adapters/')))
-      cpSync(path, join(stage.root, path));
-    env = { PYTHONPATH: join(stage.root, 'site') };
-    execFileSync('python3', ['-m', 'venv', join(stage.root, 'venv')]);
-    execFileSync(join(stage.root, 'venv/bin/pip'), [
-      'install',
-      '-q',
-      '--disable-pip-version-check',
-      '--target',
-      env.PYTHONPATH,
-      join(stage.root, 'adapters/synapse/module'),
-    ]);
-  });
+  let stage;
+  before(() => (stage = new ModuleStage()));
   after(() => stage.close());
-
-  /** Synapse with the module, the kit as the manual sets it up, and nginx in front. */
-  async function deploy(stores, moduleConfig, synapseConfig) {
-    const port = await freePort();
-    const synapse = await stage.synapse(
-      { ...modules({ url: `http://127.0.0.1:${port}`, ...moduleConfig }), ...synapseConfig },
-      env,
-    );
-    const adminToken = await synapse.register('admin', { admin: true });
-    const settings = {
-      ...kitSample,
-      rest: {},
-      'server.port': port,
-      homeserver: { url: synapse.url, adminToken, indexUsers: true },
-      directory: { rateLimit: false },
-      ...stores,
-    };
-    const startKit = (more) => stage.kit({ ...settings, ...more }, { env: { KIT_SECRET: secret } });
-    const kit = await startKit();
-    await kit.says(/homeserver: indexed/);
-    const url = await stage.proxy('nginx', { kit: kit.url, synapse: synapse.url });
-    await synapse.register('alice');
-    const admin = async (name, body) =>
-      (
-        await call(`${synapse.url}/_synapse/admin/v2/users/@${name}:example.org`, {
-          method: body ? 'PUT' : 'GET',
-          token: adminToken,
-          body,
-        })
-      ).body;
-    return { synapse, kit, settings, startKit, url, admin, alice: await logIn(url, 'alice', 'alice-local') };
-  }
-
-  describe('check', () => {
-    let site, backend;
-    before(async () => {
-      backend = await stage.keep(fakeRestBackend());
-      site = await deploy({ rest: { enabled: true, host: backend.url, endpoints: { list: '/users' } } });
-    });
-
-    /** The lines that are not ok, with the deployed config changed by `more`. */
-    async function check(more, { KIT_SECRET = secret, url = site.url } = {}) {
-      const args = ['check', '--json', '--public-url', url, '-c', stage.config({ ...site.settings, ...more })];
-      const { status, stdout } = await runCommand(args, { env: { KIT_SECRET } });
-      const { checks } = JSON.parse(stdout);
-      const lines = checks
-        .filter((line) => line.status === 'fault')
-        .map(({ link, message, mend }) => `${link}: ${message} ${mend}`);
-      expect(status).to.equal(lines.length > 0 ? 1 : 0);
-      return { faults: lines.join('\n'), ok: checks.filter((line) => line.status === 'ok').map(({ link }) => link) };
-    }
-
-    it('passes the set-up of the manual', async () => {
-      const { faults, ok } = await check();
-      expect(faults).to.equal('');
-      expect(ok).to.include.members([
-        'rest login',
-        'server name',
-        'Synapse module',
-        'admin token',
-        'identity service',
-        'public search',
-        'public profiles',
-        'public identity service',
-        'index',
-      ]);
-    });
-
-    it('names a wrong secret, server name or admin token', async () => {
-      expect((await check({}, { KIT_SECRET: 'other' })).faults).to.match(
-        /^Synapse module: it is loaded, but its secret is not/,
-      );
-      expect((await check({ matrix: { domain: 'example.com' } })).faults).to.match(
-        /^server name: .*Set matrix.domain to example.org/,
-      );
-      const homeserver = { ...site.settings.homeserver, adminToken: site.alice.getAccessToken() };
-      expect((await check({ homeserver })).faults).to.match(/^admin token: .*must be a server admin's/);
-    });
-
-    it('names a public URL that leads to Synapse, and a homeserver.url that leads through the proxy', async () => {
-      expect((await check({}, { url: site.synapse.url })).faults).to.match(
-        /^public search: .*401, and not by the kit Send this path/,
-      );
-      expect((await check({ homeserver: { url: site.url } })).faults).to.include(
-        "Set homeserver.url to Synapse's own port",
-      );
-    });
-
-    it('names a Synapse without the module, and tells its name even so', async () => {
-      const homeserver = { url: (await stage.synapse()).url };
-      expect((await check({ homeserver })).faults).to.match(
-        /^Synapse module: it is not loaded, so nobody can log in with a password from rest/,
-      );
-      expect((await check({ homeserver, matrix: { domain: 'example.com' } })).faults).to.include(
-        'takes example.com for another server',
-      );
-    });
-
-    it("gives metrics that Prometheus's own parser reads", async () => {
-      const metrics = await fetch(`${site.kit.url}/metrics`, { headers: { authorization: `Bearer ${secret}` } });
-      const script =
-        'import sys; from prometheus_client.parser import text_string_to_metric_families as f; print(*(m.type for m in f(sys.stdin.read()) if m.samples))';
-      execFileSync(join(stage.root, 'venv/bin/pip'), [
-        'install',
-        '-q',
-        '--disable-pip-version-check',
-        'prometheus-client==0.21.1',
-      ]);
-      const types = execFileSync(join(stage.root, 'venv/bin/python'), ['-c', script], {
-        input: await metrics.text(),
-        encoding: 'utf8',
-      });
-      expect(types).to.equal('histogram histogram gauge gauge gauge\n');
-    });
-
-    it('names a kit that is not running', async () => {
-      await site.kit.stop();
-      expect((await check()).faults).to.match(
-        /^Synapse module: it has the right secret, but the kit at .*\npublic search: .*502.*Start "serve"/,
-      );
-    });
-  });
+  const refusal = async (login) => (await rejection(login)).httpStatus;
 
   async function theWholeStory({ url, alice, admin }) {
     const userId = '@leon.marchand:example.org';
@@ -211,7 +62,7 @@ describe('logging in to a real Synapse', () => {
         disable_existing_loggers: false,
         loggers: { 'synapse.http.client': { level: 'DEBUG' } },
       };
-      site = await deploy(
+      site = await stage.deploy(
         stores,
         { sync_display_name: true, timeout: '2s' },
         { log_config: stage.file('log.yaml', JSON.stringify(log)) },
@@ -364,7 +215,7 @@ describe('logging in to a real Synapse', () => {
         args: ['-c', '[ "$NAME:$PASSWORD" = envuser:right ]'],
         env: { NAME: '{localpart}', PASSWORD: '{password}' },
       };
-      site = await deploy({ exec, stores: [{ type: 'exec', name: 'silent', auth }] });
+      site = await stage.deploy({ exec, stores: [{ type: 'exec', name: 'silent', auth }] });
       await site.kit.says(/exec: indexed/);
     });
 
@@ -379,40 +230,6 @@ describe('logging in to a real Synapse', () => {
       await (await logIn(site.url, 'kim.park', 'kim.park-password')).setDisplayName('Kimmy');
       await logIn(site.url, 'kim.park', 'kim.park-password');
       expect(await site.alice.getProfileInfo('@kim.park:example.org')).to.include({ displayname: 'Kimmy' });
-    });
-  });
-
-  describe("the module's config", () => {
-    async function failedStart(config) {
-      const port = await freePort();
-      const run = await stage.keep(
-        launch(
-          resolve('spec/services/synapse'),
-          [port, join(stage.root, `bad-${port}`), stage.file('bad.yaml', JSON.stringify(config))],
-          { env },
-        ),
-      );
-      await until(() => run.child.exitCode, 60_000);
-      await run.exited;
-      return run.stdout + run.stderr;
-    }
-
-    it('stops Synapse when it is wrong, naming each key and no secret', async () => {
-      const said = await failedStart(modules({ ulr: 'x', timeout: 'soon', login: 'maybe' }));
-      expect(said)
-        .to.match(/unknown key "ulr". Did you mean "url"\?.*"url" must be.*"timeout" must be.*"login" must be/)
-        .and.not.include(secret);
-    });
-
-    it('loads under Matrix Authentication Service with login: false, and only then', async () => {
-      const url = await listen((_, response) => response.end('{}'));
-      const delegated = {
-        matrix_authentication_service: { enabled: true, endpoint: url, secret: 'x' },
-        password_config: { enabled: false },
-      };
-      expect(await failedStart({ ...modules({ url }), ...delegated })).to.match(/password auth/i);
-      const synapse = await stage.synapse({ ...modules({ url, login: false }), ...delegated }, env);
-      expect((await fetch(`${synapse.url}/health`)).status).to.equal(200);
     });
   });
 });

@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { fakeRestBackend } from '../../adapters/testing/index.js';
-import { call, ids, local, until } from '../support/harness.js';
+import { call, until } from '../support/harness.js';
 import { COMMAND, launch, runCommand } from '../support/process.js';
+import { ids, local } from '../support/stores.js';
 import { matrixClient, Stage } from './services.js';
 
 describe('moving search from a real Synapse to a real OpenSearch', () => {
@@ -18,12 +19,7 @@ describe('moving search from a real Synapse to a real OpenSearch', () => {
     await call(`${engine.url}/${name}/_refresh`);
     return (await call(`${engine.url}/${name}/_count`, { method: 'GET' })).body.count ?? 0;
   };
-  const setUser = (name, body) =>
-    call(`${synapse.url}/_synapse/admin/v2/users/@${name}:example.org`, {
-      method: 'PUT',
-      token: settings.homeserver.adminToken,
-      body,
-    });
+  const setUser = (name, body) => synapse.account(settings.homeserver.adminToken, name, body);
 
   /** Kills a reindex once it has written some documents, but not all. */
   async function killHalfway(name, ...flags) {

@@ -88,7 +88,10 @@ export class Stage {
       if (!body.access_token) throw new Error(JSON.stringify(body));
       return body.access_token;
     }
-    return Object.assign(run, { url, register });
+    /** Reads an account through the admin API, or with a `body` creates or changes it. */
+    const account = (token, name, body) =>
+      call(`${url}/_synapse/admin/v2/users/@${name}:example.org`, { method: body ? 'PUT' : 'GET', token, body });
+    return Object.assign(run, { url, register, account });
   }
 
   async engine(kind) {

@@ -3,16 +3,16 @@ import { hashSync as bcrypt } from '@node-rs/bcrypt';
 import { expect } from 'chai';
 import { loadConfig } from '../../adapters/config/index.js';
 import { sqlStore } from '../../adapters/sql/index.js';
-import { cast, generatePeople, recordingLogger, storeLaws } from '../../adapters/testing/index.js';
+import { cast, generatePeople, storeLaws } from '../../adapters/testing/index.js';
 import { canonicalThreepid } from '../../lib/matrix/threepid.js';
 import { blocksOf } from '../support/docs.js';
-import { email, ids, kitWith, later, local, rejection, until } from '../support/harness.js';
+import { kitWith, later, rejection, until } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
 import { relay } from '../support/relay.js';
+import { collect, context, email, ids, local } from '../support/stores.js';
 import { DATABASES, PASSWORD } from './databases.js';
 import { Stage } from './services.js';
 
-const context = (signal = new AbortController().signal) => ({ signal, logger: recordingLogger() });
 const KIM = ['kim.park', 'kim.park-password'];
 
 for (const [type, open] of Object.entries(DATABASES)) {
@@ -167,8 +167,7 @@ for (const [type, open] of Object.entries(DATABASES)) {
         displayName: 'Søren Kjær',
         roles: ['surgery'],
       });
-      const listed = [];
-      for await (const mapping of own.identity.list(context())) listed.push(mapping);
+      const listed = await collect(own.identity.list(context()));
       expect(listed).to.deep.equal([{ id: '@skjaer:example.org', threepid: email('skjaer@corp.example') }]);
     });
 
@@ -224,6 +223,32 @@ for (const [type, open] of Object.entries(DATABASES)) {
         /sql.profile.displayName.query failed: .*read.?only/i,
       );
       expect(await db.run('SELECT login FROM staff')).to.have.length.above(cast.length);
+    });
+
+    /** The limit is for each page: all of them together are far over the roomy one. */
+    async function expectBytesBounded(options) {
+      const list = { query: 'SELECT id AS uid, name AS display_name FROM many' };
+      const directory = {
+        query: { name: { type: 'localpart', value: 'SELECT id, name FROM many WHERE name LIKE ?' } },
+      };
+      const [roomy, tight] = [160_000, 2000].map((maxResponseBytes) =>
+        store({ ...options, list, directory, maxResponseBytes }),
+      );
+      later(roomy.close);
+      expect(await collect(roomy.users.list(context()))).to.have.length(12_000);
+      expect((await rejection(collect(tight.users.list(context())))).message).to.equal(
+        'sql: sql.list.query failed: it answered with more than 2000 bytes (maxResponseBytes)',
+      );
+      expect((await rejection(rowsOf(tight, 'a'))).message).to.include('more than 2000 bytes');
+      expect(await rowsOf(tight, 'nobody')).to.deep.equal([]);
+    }
+
+    it('refuses a reply or a page of too many bytes, and goes on', () => expectBytesBounded());
+
+    it('refuses at once a call past its queue', async () => {
+      const own = store({ maxConnections: 1, maxQueue: 1, 'directory.query.name.value': db.slow });
+      const searches = [1, 2, 3].map(() => rejection(rowsOf(own, 'a')));
+      expect((await Promise.race(searches)).message).to.include('1 are running (maxConnections) and 1 calls wait');
     });
 
     it('ends a query that takes too long, and goes on', async () => {
@@ -352,6 +377,7 @@ for (const [type, open] of Object.entries(DATABASES)) {
       expect(
         (await rejection(nameIn(named(connection.replace('127.0.0.1', 'localhost'), { tls: { ca } })))).message,
       ).to.match(/another name|altnames/);
+      await expectBytesBounded({ tls: { ca } });
     });
   });
 }

@@ -5,8 +5,9 @@ import pg from 'pg';
 import { loadConfig } from '../../adapters/config/index.js';
 import { synapseSqlStore } from '../../adapters/sql/index.js';
 import { storeLaws } from '../../adapters/testing/index.js';
-import { call, email, ids, kitWith, local, rejection, until } from '../support/harness.js';
+import { call, kitWith, rejection, until } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
+import { email, ids, local } from '../support/stores.js';
 import { Stage } from './services.js';
 
 for (const type of ['postgresql', 'sqlite']) {

@@ -1,15 +1,9 @@
 import { expect } from 'chai';
 import { fakeHomeserver } from '../../adapters/testing/index.js';
-import { call, ids, later, local, using } from '../support/harness.js';
+import { call, later, using } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
-import { launch, runCommand } from '../support/process.js';
-
-async function output(args, env) {
-  const run = launch(process.execPath, args, { env });
-  later(run.stop);
-  expect(await run.exited, run.stdout + run.stderr).to.equal(0);
-  return run.stdout;
-}
+import { launch, nodeOutput, runCommand } from '../support/process.js';
+import { ids, local } from '../support/stores.js';
 
 describe('the examples', () => {
   for (const framework of ['node-http', 'express', 'fastify', 'hono']) {
@@ -34,7 +28,7 @@ describe('the examples', () => {
   }
 
   it("pass a custom store's contract test under node:test", async () => {
-    expect(await output(['--test', '--test-reporter=tap', 'examples/custom-store/staff-store.test.js'])).to.match(
+    expect(await nodeOutput(['--test', '--test-reporter=tap', 'examples/custom-store/staff-store.test.js'])).to.match(
       /# pass 7\n# fail 0/,
     );
   });
@@ -46,13 +40,13 @@ describe('the examples', () => {
 
   it('inject a service with tsyringe', async () => {
     const env = { TSX_TSCONFIG_PATH: 'examples/tsyringe/tsconfig.json' };
-    expect(await output(['--import=tsx', 'examples/tsyringe/main.ts'], env)).to.equal(
+    expect(await nodeOutput(['--import=tsx', 'examples/tsyringe/main.ts'], { env })).to.equal(
       'A visitor for @leon.marchand:example.org\n',
     );
   });
 
   it('show people by department', async () => {
-    expect((await output(['--import=tsx', 'examples/visibility/main.ts'])).split('\n')).to.deep.equal([
+    expect((await nodeOutput(['--import=tsx', 'examples/visibility/main.ts'])).split('\n')).to.deep.equal([
       '@kim.park:example.org finds Leon Fischer, Leonard Okafor',
       '@skjaer:example.org finds Leon Fischer, Léon Marchand',
       '',

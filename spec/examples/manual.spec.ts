@@ -3,8 +3,8 @@ import { dirname, join, resolve } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../adapters/config/index.js';
 import { blocksOf } from '../support/docs.js';
-import { folder, later } from '../support/harness.js';
-import { launch } from '../support/process.js';
+import { configFile, later,setEnv } from '../support/harness.js';
+import { nodeOutput } from '../support/process.js';
 
 const PAGES = [
   'README.md',
@@ -23,17 +23,8 @@ function inPackage(files) {
   return root;
 }
 
-async function succeeds(args, options) {
-  const run = launch(process.execPath, args, options);
-  expect(await run.exited, run.stdout + run.stderr).to.equal(0);
-  return run.stdout;
-}
-
 function withVariables(text) {
-  for (const [, name] of text.matchAll(/\$\{([A-Z_]+)\}/g)) {
-    process.env[name] = 'value';
-    later(() => delete process.env[name]);
-  }
+  for (const [, name] of text.matchAll(/\$\{([A-Z_]+)\}/g)) setEnv({ [name]: 'value' });
   return text;
 }
 
@@ -52,7 +43,7 @@ describe('the manual', () => {
       compilerOptions: { types: ['node', 'mocha'] },
     };
     expect(samples).to.have.length.above(6);
-    await succeeds([
+    await nodeOutput([
       'node_modules/typescript/bin/tsc',
       '-p',
       inPackage({ ...Object.fromEntries(samples), 'tsconfig.json': JSON.stringify(config) }),
@@ -70,7 +61,9 @@ describe('the manual', () => {
       const blocks = blocksOf('docs/testing.md', 'js').map((code) => code.replace("'node:test'", `'${runner}'`));
       const files = Object.fromEntries(blocks.map((code, at) => [`sample-${at}.js`, code]));
       const all = Object.keys(files).map((name) => `import './${name}';`);
-      expect(await succeeds(args, { cwd: inPackage({ ...files, 'guide.test.js': all.join('\n') }) })).to.match(summary);
+      expect(await nodeOutput(args, { cwd: inPackage({ ...files, 'guide.test.js': all.join('\n') }) })).to.match(
+        summary,
+      );
     });
   }
 
@@ -80,18 +73,16 @@ describe('the manual', () => {
       .flatMap((page) => blocksOf(page, 'yaml'))
       .filter((text) => !/scrape_configs|rc_user_directory/.test(text))) {
       const whole = /^matrix/m.test(sample) ? sample : `matrix.domain: example.org\n${sample}`;
-      const files = {
-        'kit.yaml': withVariables(whole.replace(/^.*ca: .*\n/m, '')),
+      const file = configFile(withVariables(whole.replace(/^.*ca: .*\n/m, '')), {
         'my-store.js': "module.exports = () => ({ name: 'mine' });",
-      };
-      expect((await loadConfig(join(folder(files), 'kit.yaml'))).warnings, sample).to.deep.equal([]);
+      });
+      expect((await loadConfig(file)).warnings, sample).to.deep.equal([]);
     }
   });
 
   it('has a sample config that loads, also with every comment switched on', async () => {
     const sample = withVariables(readFileSync('examples/service/kit.yaml', 'utf8'));
-    const stores = async (text) =>
-      (await loadConfig(join(folder({ 'kit.yaml': text }), 'kit.yaml'))).stores.map(({ name }) => name);
+    const stores = async (text) => (await loadConfig(configFile(text))).stores.map(({ name }) => name);
     expect(await stores(sample)).to.deep.equal(['rest']);
     expect(await stores(sample.replace(/^( *)# (?= *\w+:)/gm, '$1'))).to.deep.equal(['rest', 'ldap', 'sql']);
   });

@@ -5,8 +5,9 @@ import { container } from 'tsyringe';
 import { memoryStore } from '../../adapters/memory/index.js';
 import { cast, recordingLogger } from '../../adapters/testing/index.js';
 import { ConfigError, createKit, tokens, UnavailableError } from '../../lib/index.js';
-import { brokenStore, fixedStore, ids, kitWith, later, local, never, rejection } from '../support/harness.js';
+import { kitWith, later, rejection } from '../support/harness.js';
 import { launch } from '../support/process.js';
+import { brokenStore, fixedStore, ids, local, never } from '../support/stores.js';
 
 describe('createKit', () => {
   it('names everything that is wrong with its options at once', () => {

@@ -79,42 +79,23 @@ export async function call(url, { method = 'POST', token, body, headers = {} } =
   return { status: response.status, headers: response.headers, body: text ? JSON.parse(text) : undefined };
 }
 
-export const ids = ({ results }) => results.map((row) => row.userId ?? row.user_id);
-export const local = (...names) => names.map((name) => (name.startsWith('@') ? name : `@${name}:example.org`));
-export const email = (address) => ({ medium: 'email', address });
-export const phone = (address) => ({ medium: 'msisdn', address });
-export const never = () => new Promise(() => {});
+export const SEEDED = { seed: 20261218, numRuns: 300 };
 
-/** A live store that returns these rows for any search by name. */
-export const fixedStore = (name, users) => ({
-  name,
-  directory: { search: async ({ by }) => ({ users: by === 'name' ? users : [], limited: false }) },
-});
-
-/** A store that can only be listed. It reads `rows` at each listing, and awaits the ones that are functions. */
-export const listedStore = (name, rows) => ({
-  name,
-  users: {
-    async *list() {
-      for (const row of [...rows]) {
-        if (typeof row === 'function') await row();
-        else yield row;
-      }
-    },
-  },
-});
-
-export function brokenStore(name = 'broken') {
-  const fail = async () => {
-    throw new Error('it is down');
-  };
-  return {
-    name,
-    auth: { authenticate: fail },
-    directory: { search: fail },
-    identity: { lookup: fail },
-    profile: { getProfile: fail },
-  };
+/** The path of a config file, in a temporary folder with `files` beside it. An object gets the domain example.org. */
+export function configFile(config, files) {
+  const isText = typeof config === 'string' || config instanceof Uint8Array;
+  const content = isText ? config : JSON.stringify({ 'matrix.domain': 'example.org', ...config });
+  return join(folder({ 'kit.yaml': content, ...files }), 'kit.yaml');
 }
 
-export const SEEDED = { seed: 20261218, numRuns: 300 };
+/** For the current test. */
+export function setEnv(values) {
+  Object.assign(process.env, values);
+  later(() => Object.keys(values).forEach((name) => delete process.env[name]));
+}
+
+/** The metrics of a kit whose internal secret is `s`, without their common prefix. */
+export async function metricsOf(kit) {
+  const response = await kit.fetch(new Request('http://kit/metrics', { headers: { authorization: 'Bearer s' } }));
+  return (await response.text()).replaceAll('matrix_identity_kit_', '');
+}

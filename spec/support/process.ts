@@ -1,18 +1,19 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { resolve } from 'node:path';
-import { until } from './harness.js';
+import { expect } from 'chai';
+import { later, until } from './harness.js';
 
 export const COMMAND = resolve('dist/adapters/cli/main.js');
 
-/** Starts a program and gathers its output. The caller must `stop` it, or await `exited`. */
+/** Starts a program and gathers its output. The caller must `stop` it, or await `exited`. An `input` of `null` is left open. */
 export function launch(command, args, options = {}) {
   const child = spawn(command, args, {
     ...options,
     env: { ...process.env, ...options.env },
     stdio: [options.input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
   });
-  child.stdin?.end(options.input);
+  if (options.input !== null) child.stdin?.end(options.input);
   const run = {
     child,
     stdout: '',
@@ -47,4 +48,12 @@ export async function startServer(config, options) {
   const run = launch(process.execPath, [COMMAND, 'serve', '-c', config, ...(options?.args ?? [])], options);
   const [, url] = await run.says(/listening on (\S+)/);
   return Object.assign(run, { url });
+}
+
+/** What Node prints for these arguments. It must exit with 0. */
+export async function nodeOutput(args, options) {
+  const run = launch(process.execPath, args, options);
+  later(run.stop);
+  expect(await run.exited, run.stdout + run.stderr).to.equal(0);
+  return run.stdout;
 }

@@ -9,10 +9,10 @@ const RUBBISH = [
   [502, '{}'],
 ].map(([status, body]) => `HTTP/1.1 ${status} X\r\ncontent-length: ${body.length}\r\n\r\n${body}`);
 
-/** A go-between for a loopback port. `mode` is `pass`, `slow`, `hang`, `rubbish` or `endless`. */
+/** A go-between for a loopback port. `mode` is `pass`, `slow` (by `delay`), `hang`, `rubbish` or `endless`. */
 export async function relay(target) {
   const sockets = new Set();
-  const link = { mode: 'pass', connections: 0, sent: [], stale: new Set(), open: () => sockets.size };
+  const link = { mode: 'pass', delay: 400, connections: 0, sent: [], stale: new Set(), open: () => sockets.size };
   const server = createServer((near) => {
     link.connections++;
     const far = connect(target, '127.0.0.1');
@@ -24,7 +24,7 @@ export async function relay(target) {
       link.sent.push(data);
       if (link.stale.has(near)) near.resetAndDestroy();
       else if (link.mode === 'pass') far.write(data);
-      else if (link.mode === 'slow') setTimeout(() => far.write(data), 400);
+      else if (link.mode === 'slow') setTimeout(() => far.write(data), link.delay);
       else if (link.mode === 'rubbish') near.write(RUBBISH[link.sent.length % RUBBISH.length]);
       else if (link.mode === 'endless') {
         near.write(Buffer.from([0x30, 0x84, 0x7f, 0xff, 0xff, 0xff]));

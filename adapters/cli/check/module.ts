@@ -21,7 +21,7 @@ export function judgeModule(
 ): Line[] {
   const logins = stores.filter((store) => store.auth).map(({ name }) => name);
   const { secret, allowFrom = [] } = server?.internal ?? {};
-  if (isTrouble(status)) return [undecided(MODULE, status)];
+  if (isTrouble(status) || status >= 500) return [undecided(MODULE, status)];
   if (status === 403 && errcode === 'M_FORBIDDEN') {
     const what =
       secret === undefined ? 'server.internal.secret is not set' : 'its secret is not server.internal.secret';
@@ -30,7 +30,8 @@ export function judgeModule(
   if (status === 200 && login !== undefined) {
     if (outage !== undefined)
       return [fault(MODULE, `it has the right secret, but ${outage}`, 'Start "serve", or correct the module\'s url.')];
-    if (!login && logins.length > 0) return [warning(MODULE, "it has login: false, so no store's password works")];
+    if (!login && logins.length > 0)
+      return [warning(MODULE, "it has login: false, so no store's password works", 'Take that out of its config.')];
     return [ok(MODULE, 'is loaded, has the right secret, and reaches the kit')];
   }
   const load = `Add matrix_identity_kit.Bridge to Synapse's modules${secret === undefined ? ', and set server.internal.secret' : ''}.`;

@@ -24,14 +24,18 @@ export const fault = (link: string, message: string, mend?: string): Line => ({ 
 export const linesOf = (link: string, findings: readonly Finding[]): Line[] =>
   findings.map((finding) => (finding.warning ? warning : fault)(link, finding.problem, finding.mend));
 
+/** A reason that knows its mend gives it in a second sentence. */
+export const failure = (link: string, { reason }: UnavailableError): Line =>
+  fault(link, reason, /[.;] [A-Z]/.test(reason) ? undefined : 'Check its settings, and look in its own log.');
+
 /** A line for one call. `judge` may find fault with its answer. */
 export async function attempt<T>(
-  name: string,
+  link: string,
   call: Promise<T>,
-  judge: (answer: T) => Line = () => ok(name, 'answers'),
+  judge: (answer: T, link: string) => Line = () => ok(link, 'answers'),
 ): Promise<Line> {
   const answer = await orOutage(call);
-  return answer instanceof UnavailableError ? fault(name, answer.reason) : judge(answer);
+  return answer instanceof UnavailableError ? failure(link, answer) : judge(answer, link);
 }
 
 export const hasFault = (lines: readonly Line[]): boolean => lines.some(({ status }) => status === 'fault');

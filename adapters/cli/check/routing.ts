@@ -21,7 +21,8 @@ export async function checkRouting(
   const base = parseHttpUrl(given)?.href.replace(/\/+$/, '');
   if (base === undefined) return [fault(PUBLIC, 'it is no http:// or https:// address', 'Correct server.publicUrl.')];
 
-  const client = new HttpClient(PUBLIC, { ...settings, headers: { [LOOP_HEADER]: '1' } });
+  // As a client would come: without the headers, the private CA or the certificate that are for the homeserver.
+  const client = new HttpClient(PUBLIC, { ...settings, tls: {}, headers: { [LOOP_HEADER]: '1' } });
   const statusOf = async (method: string, path: string): Promise<number> =>
     (
       await client.send({
@@ -52,7 +53,8 @@ export async function checkRouting(
       );
     return lines;
   } catch (error) {
-    return [fault(PUBLIC, reasonOf(error), 'Check server.publicUrl and the reverse proxy.')];
+    const reason = reasonOf(error).replace('set tls.ca', 'name its file in NODE_EXTRA_CA_CERTS');
+    return [fault(PUBLIC, reason, 'Check server.publicUrl and the reverse proxy.')];
   } finally {
     client.close();
   }

@@ -33,8 +33,9 @@ async function tryLinks(path: string, flags: CheckFlags): Promise<Line[]> {
     const login = flags.user === undefined ? undefined : ([flags.user, await askPassword(flags.user)] as const);
     const servesLookups = homeserver !== undefined && options.identity?.v2 === true;
     const offersHashes = servesLookups && options.hashing?.algorithms?.includes('sha256') === true;
+    const duties = { realm: environment.realm, offersHashes, searchTimeout: Number(options.directory?.timeout) };
     const found = await Promise.all([
-      ...stores.map((link) => checkStore(link, environment.realm, offersHashes)),
+      ...stores.map((link) => checkStore(link, { ...duties, isIndexed: mirror.sources.has(link.name) })),
       homeserver
         ? checkHomeserver(homeserver, synapse, options)
         : Promise.resolve([warning('homeserver', 'there is none, so clients cannot search', 'Set homeserver.url.')]),

@@ -1,88 +1,114 @@
 import { randomUUID } from 'node:crypto';
 import type { CallContext, Realm } from '../../../lib/contracts/call.js';
 import { UnavailableError } from '../../../lib/contracts/errors.js';
-import type { Store } from '../../../lib/contracts/store.js';
+import type { DirectoryProvider, IdentityStore, Store } from '../../../lib/contracts/store.js';
+import { UNLISTED } from '../../../lib/identity/hashed-lookup.js';
 import { ALL_FIELDS } from '../../../lib/profile/service.js';
 import { type Link, orOutage } from '../../../lib/stores/link.js';
 import { resolveId } from '../../../lib/stores/person.js';
 import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
-import { attempt, fault, hasFault, type Line, linesOf, ok, warning } from './report.js';
+import { attempt, failure, fault, hasFault, type Line, linesOf, ok, warning } from './report.js';
+
+/** What the kit will ask of a store. */
+export interface Duties {
+  readonly realm: Realm;
+  readonly offersHashes: boolean;
+  readonly isIndexed: boolean;
+  /** How long a search waits for it. */
+  readonly searchTimeout: number;
+}
 
 // A store's own check makes many calls, each within its own limit.
 const CHECK_MS = 60_000;
 
-async function firstRows(
+function ask<T>(
   link: Link<Store>,
-  list: (context: CallContext) => AsyncIterable<{ id: string }>,
-): Promise<{ id?: unknown }[]> {
-  for await (const batch of link.stream('listing', list)) return batch;
-  return [];
+  what: string,
+  run: (context: CallContext) => Promise<T>,
+  judge?: (answer: T, at: string) => Line,
+): Promise<Line> {
+  return attempt(`${link.name} ${what}`, link.call(what, {}, run), judge);
 }
 
-/** The store's own check, and then each thing that it can do, asked about somebody who does not exist. */
-export async function checkStore(link: Link<Store>, realm: Realm, offersHashes: boolean): Promise<Line[]> {
-  const { name, target: store } = link;
-  const own = await orOutage(
-    link.call('check', { timeout: CHECK_MS }, async (context) => store.check?.({ ...context, thorough: true })),
-  );
-  const lines = own instanceof UnavailableError ? [fault(name, own.reason)] : linesOf(name, own ?? []);
-  if (hasFault(lines)) return lines;
-  await orOutage(link.call('start', {}, async (context) => store.start?.(context)));
-
-  const { auth, directory, identity, profile, users } = store;
-  const user = probeUser(realm);
-  async function ask<T>(
-    what: string,
-    run: (context: CallContext) => Promise<T>,
-    judge?: (answer: T) => Line,
-  ): Promise<void> {
-    lines.push(await attempt(`${name} ${what}`, link.call(what, {}, run), judge));
+function tryListing(
+  link: Link<Store>,
+  { realm }: Duties,
+  what: string,
+  list: (context: CallContext) => AsyncIterable<{ id: string } | undefined>,
+): Promise<Line> {
+  async function firstRows(): Promise<({ id: string } | undefined)[]> {
+    for await (const batch of link.stream('listing', list)) return batch;
+    return [];
   }
-  async function list(what: string, open: Parameters<typeof firstRows>[1]): Promise<void> {
-    const at = `${name} ${what}`;
-    const judge = (rows: { id?: unknown }[]): Line => {
-      if (rows.length === 0) return warning(at, 'it is empty');
-      return rows.some((row: { id?: unknown } | undefined) => resolveId(row?.id, realm))
-        ? ok(at, 'begins well')
-        : fault(at, 'its first rows have no usable ID');
+  return attempt(`${link.name} ${what}`, firstRows(), (rows, at) => {
+    if (rows.length === 0)
+      return warning(at, 'it is empty', 'Check its filter or query, and what its account may read.');
+    return rows.some((row) => resolveId(row?.id, realm))
+      ? ok(at, 'begins well')
+      : fault(at, 'its first rows have no usable ID', 'Give each a user name or a whole Matrix ID.');
+  });
+}
+
+async function* trySearch(link: Link<Store>, directory: DirectoryProvider, duties: Duties): AsyncGenerator<Line> {
+  const { isIndexed, searchTimeout } = duties;
+  for (const [what, by, term] of [
+    ['search by name', 'name', PROBE_NAME],
+    ['search by address', 'threepid', PROBE_ADDRESS.address],
+  ] as const) {
+    const began = performance.now();
+    const judge = (_: unknown, at: string): Line => {
+      const took = Math.round(performance.now() - began);
+      if (took <= searchTimeout) return ok(at, 'answers');
+      const late = `it took ${took} ms, and a search waits only ${searchTimeout}`;
+      return isIndexed
+        ? warning(at, `${late}, so it gives no rows until it has been listed`, 'Raise directory.timeout.')
+        : fault(at, late, 'Give it a listing, or raise directory.timeout.');
     };
-    lines.push(await attempt(at, firstRows(link, open), judge));
+    yield await ask(link, what, (context) => directory.search({ by, term, limit: 1 }, context), judge);
   }
+}
 
+async function* tryLookup(link: Link<Store>, identity: IdentityStore, duties: Duties): AsyncGenerator<Line> {
+  const another = { ...PROBE_ADDRESS, address: `2-${PROBE_ADDRESS.address}` };
+  yield await ask(link, 'lookup', (context) => identity.lookup([PROBE_ADDRESS], context));
+  yield await ask(link, 'bulk lookup', (context) => identity.lookup([PROBE_ADDRESS, another], context));
+  const list = identity.list?.bind(identity);
+  if (list && !(link.target.users && identity.listsUsers))
+    yield await tryListing(link, duties, 'address listing', list);
+  if (!list && duties.offersHashes) yield warning(`${link.name} hashed lookup`, UNLISTED.problem, UNLISTED.mend);
+}
+
+/** Each thing that the store can do, asked about somebody who does not exist. */
+async function* tryFeatures(link: Link<Store>, duties: Duties): AsyncGenerator<Line> {
+  const { auth, directory, identity, profile, users } = link.target;
+  const user = probeUser(duties.realm);
   if (auth) {
-    const at = `${name} login`;
-    await ask(
+    yield await ask(
+      link,
       'login',
       (context) => auth.authenticate({ user, password: randomUUID() }, context),
-      (account) =>
+      (account, at) =>
         account
           ? fault(at, 'it accepted a made-up user with a random password', 'It must check both.')
           : ok(at, 'refuses a made-up user'),
     );
   }
-  if (directory) {
-    await ask('search by name', (context) => directory.search({ by: 'name', term: PROBE_NAME, limit: 1 }, context));
-    await ask('search by address', (context) =>
-      directory.search({ by: 'threepid', term: PROBE_ADDRESS.address, limit: 1 }, context),
-    );
-  }
-  if (identity) {
-    await ask('lookup', (context) => identity.lookup([PROBE_ADDRESS], context));
-    await ask('bulk lookup', (context) =>
-      identity.lookup([PROBE_ADDRESS, { ...PROBE_ADDRESS, address: `2-${PROBE_ADDRESS.address}` }], context),
-    );
-    const addresses = identity.list?.bind(identity);
-    if (addresses && !(users && identity.listsUsers)) await list('address listing', addresses);
-    if (!addresses && offersHashes)
-      lines.push(
-        warning(
-          `${name} hashed lookup`,
-          'clients look addresses up by sha256, which cannot reach this store',
-          'Give it a listing, or set hashing.algorithms: [none].',
-        ),
-      );
-  }
-  if (profile) await ask('profile', (context) => profile.getProfile(user, ALL_FIELDS, context));
-  if (users) await list('listing', (context) => users.list(context));
+  if (directory) yield* trySearch(link, directory, duties);
+  if (identity) yield* tryLookup(link, identity, duties);
+  if (profile) yield await ask(link, 'profile', (context) => profile.getProfile(user, ALL_FIELDS, context));
+  if (users) yield await tryListing(link, duties, 'listing', (context) => users.list(context));
+}
+
+/** The store's own check, and if that finds no fault, its start and its features. */
+export async function checkStore(link: Link<Store>, duties: Duties): Promise<Line[]> {
+  const { name, target: store } = link;
+  const own = await orOutage(
+    link.call('check', { timeout: CHECK_MS }, async (context) => store.check?.({ ...context, thorough: true })),
+  );
+  const lines = own instanceof UnavailableError ? [failure(name, own)] : linesOf(name, own ?? []);
+  if (hasFault(lines)) return lines;
+  const started = await orOutage(link.call('start', {}, async (context) => store.start?.(context)));
+  if (started instanceof UnavailableError) lines.push(failure(`${name} start`, started));
+  for await (const line of tryFeatures(link, duties)) lines.push(line);
   return lines;
 }

@@ -21,7 +21,7 @@ export async function ask(api: SynapseApi, path: string, headers?: Record<string
   return { ...E.getOrElseW(() => ({}))(decodeJson(Fields, body)), status };
 }
 
-/** Such an answer says nothing about the set-up. 0 is for none. */
+/** Such an answer says nothing about the set-up. 0 is for none. Synapse's own 502 does: it could not reach another server. */
 export const isTrouble = (status: number): boolean =>
   status === 0 || status === 429 || status === 500 || status === 503;
 export const undecided = (link: string, status: number): Line =>

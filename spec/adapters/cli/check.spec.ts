@@ -1,22 +1,23 @@
-import { readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { hash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:https';
+import { dirname } from 'node:path';
 import { expect } from 'chai';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
-import { folder, listen, using } from '../../support/harness.js';
+import { certificate } from '../../support/certificate.js';
+import { configFile, folder, listen, using } from '../../support/harness.js';
 import { freePort } from '../../support/ports.js';
 import { runCommand } from '../../support/process.js';
 
 describe('matrix-identity-kit check', () => {
-  const config = (settings, files) =>
-    join(folder({ 'kit.yaml': JSON.stringify({ 'matrix.domain': 'example.org', ...settings }), ...files }), 'kit.yaml');
   const check = (settings, files, args = [], options = {}) =>
-    runCommand(['check', '-c', config(settings, files), ...args], options);
+    runCommand(['check', '-c', configFile(settings, files), ...args], options);
   const rest = (host, more) => ({ rest: { enabled: true, host, ...more } });
   const memory = { enabled: true, identities: [{ username: 'kim' }] };
 
   it('prints a line for each link, exits with 0, and writes nothing', async () => {
     const [backend, homeserver] = [await using(fakeRestBackend()), await using(fakeHomeserver())];
-    const file = config({
+    const file = configFile({
       ...rest(backend.url, { endpoints: { auth: '', list: '/users' } }),
       'homeserver.url': homeserver.url,
     });
@@ -48,6 +49,24 @@ describe('matrix-identity-kit check', () => {
   const script = (body) => ({ script: `#!/bin/sh\n${body}\n` });
   const backendAt = async (options) => (await using(fakeRestBackend(options))).url;
   const homeserver = async () => ({ 'homeserver.url': (await using(fakeHomeserver())).url });
+  /** A store of the administrator's own, with these members beside its profiles. */
+  const own = (members, settings) => [
+    { stores: [{ module: './s.mjs' }], ...settings },
+    {
+      's.mjs': `const down = async () => { throw new Error('no licence'); }; export default () => ({ name: 'mine', profile: { getProfile() {} }, ${members} });`,
+    },
+  ];
+  const slowSearch = 'directory: { search: () => new Promise((done) => setTimeout(done, 200, { users: [] })) }';
+  /** The fake homeserver, but for the paths that hold `part`. */
+  async function answering(part, status, body = {}) {
+    const { url } = await using(fakeHomeserver());
+    const front = await listen(async (request, response) => {
+      if (request.url.includes(part)) return response.writeHead(status).end(JSON.stringify(body));
+      const answer = await fetch(url + request.url, { method: request.method });
+      response.writeHead(answer.status).end(await answer.text());
+    });
+    return { memory, 'homeserver.url': front };
+  }
   /** For each line that is expected: the config, and the files beside it. */
   const BROKEN = [
     [/FAULT +stores +none is switched on/, async () => [{}]],
@@ -88,14 +107,51 @@ describe('matrix-identity-kit check', () => {
     ],
     [
       /FAULT +mine +no licence. Buy one/,
+      async () => own("check: async () => [{ problem: 'no licence', mend: 'Buy one' }]"),
+    ],
+    [/FAULT +mine +no licence. Check its settings/, async () => own('check: down')],
+    [/FAULT +mine start +no licence/, async () => own('start: down')],
+    [
+      /FAULT +mine address listing +no licence/,
+      async () => own('identity: { lookup: async () => [], async *list() { await down(); } }'),
+    ],
+    [
+      /FAULT +mine search by name +it took \d+ ms, and a search waits only 50. Give it a listing/,
+      async () => own(slowSearch, { 'directory.timeout': 50 }),
+    ],
+    [
+      /warn +mine search by name +.*no rows until it has been listed/,
+      async () => own(`${slowSearch}, users: { async *list() { yield { id: 'kim' }; } }`, { 'directory.timeout': 50 }),
+    ],
+    [/warn +homeserver +there is none/, async () => [{ memory }]],
+    [
+      /FAULT +Synapse module +it cannot be told, since the homeserver answered 502/,
+      async () => [await answering('/_synapse/client', 502)],
+    ],
+    [
+      /warn +Synapse module +it has login: false/,
+      async () => [{ ...(await answering('/_synapse/client', 200, { login: false })), ...rest(await backendAt()) }],
+    ],
+    [
+      /warn +Synapse module +it is not loaded, so search sees changed accounts only at the next listing/,
       async () => [
-        { stores: [{ module: './s.mjs' }] },
         {
-          's.mjs':
-            "export default () => ({ name: 'mine', profile: { getProfile() {} }, check: async () => [{ problem: 'no licence', mend: 'Buy one' }] });",
+          ...(await answering('/_synapse/admin', 200, { users: [] })),
+          homeserver: { indexUsers: true, adminToken: 'x' },
         },
       ],
     ],
+    [/warn +server name +the homeserver does not tell it/, async () => [await answering('/profile/', 401)]],
+    [/warn +identity service +.*needs the resource "openid"/, async () => [await answering('/openid/', 404)]],
+    [
+      /FAULT +public URL +it is no http/,
+      async () => [{ memory, ...(await homeserver()), 'server.publicUrl': 'example.org' }],
+    ],
+    [
+      /FAULT +state +.*is damaged/,
+      async () => [{ memory, ...(await homeserver()) }, { [`state/pepper-${hash('sha256', 'pepper')}.json`]: '{' }],
+    ],
+    [/FAULT +login of kim +no password was given/, async () => [{ memory }, {}, ['--user', 'kim']]],
     [
       /FAULT +homeserver +http:\S+ cannot be reached/,
       async () => [{ memory, 'homeserver.url': `http://127.0.0.1:${await freePort()}` }],
@@ -113,7 +169,7 @@ describe('matrix-identity-kit check', () => {
       async () => [{ ...rest(await backendAt()), ...(await homeserver()), 'server.internal.allowFrom': '127.0.0.1' }],
     ],
     [
-      /FAULT +public search +.*not by the kit/,
+      /FAULT +public search +.*not by the kit.*\nwarn +public profiles +.*\nwarn +public identity service/,
       async () => [{ memory, ...(await homeserver()), 'server.publicUrl': await site() }],
     ],
     [
@@ -155,6 +211,18 @@ describe('matrix-identity-kit check', () => {
       expect((await check({ memory, homeserver: { url: fake.url, timeout: 1500 } })).stdout).to.match(line);
     });
   }
+
+  it("tries the public URL as a client would, without the homeserver's private CA", async () => {
+    const [ours, theirs] = [await certificate(folder()), await certificate(folder())];
+    const proxy = createServer({ cert: readFileSync(theirs.cert), key: readFileSync(theirs.key) }, (_, response) =>
+      response.writeHead(508).end(),
+    );
+    const publicUrl = (await listen(undefined, proxy)).replace('http', 'https');
+    const settings = { memory, ...(await homeserver()), 'homeserver.tls.ca': ours.cert, 'server.publicUrl': publicUrl };
+    expect((await check(settings)).stdout).to.match(/FAULT +public URL +.*NODE_EXTRA_CA_CERTS/);
+    const env = { NODE_EXTRA_CA_CERTS: theirs.cert };
+    expect((await check(settings, {}, [], { env })).stdout).to.match(/ok +public search/);
+  });
 
   it('reports a wrong config as JSON too, and exits with 2', async () => {
     const { status, stdout } = await check({ 'ldap.enabled': true }, {}, ['--json']);

@@ -1,7 +1,6 @@
-import { join } from 'node:path';
 import { expect } from 'chai';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
-import { folder, using } from '../../support/harness.js';
+import { configFile, using } from '../../support/harness.js';
 import { runCommand } from '../../support/process.js';
 
 describe('matrix-identity-kit search', () => {
@@ -12,7 +11,7 @@ describe('matrix-identity-kit search', () => {
       fakeHomeserver({ accounts: [{ userId: '@u9:example.org', displayName: 'Muller\u001b[2J' }] }),
     );
     const yaml = `matrix.domain: example.org\nhomeserver.url: ${homeserver.url}\nrest: { enabled: true, host: '${backend.url}', endpoints.list: /users }`;
-    config = join(folder({ 'kit.yaml': yaml }), 'kit.yaml');
+    config = configFile(yaml);
   });
 
   it('shows each row with its source and why it matched, and no control character', async () => {

@@ -1,7 +1,6 @@
-import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect } from 'chai';
-import { folder, later, listen } from '../../support/harness.js';
+import { configFile, later, listen } from '../../support/harness.js';
 import { freePort } from '../../support/ports.js';
 import { runCommand, startServer } from '../../support/process.js';
 
@@ -23,8 +22,11 @@ describe('passwords and tokens', () => {
       silence: () => {},
     };
     let failure;
+    // With this token a search gets past the token check, and on to every source.
     const host = await listen(async (request, response) =>
-      failure(request, response, await text(request).catch(() => '')),
+      request.url.endsWith('/whoami') && request.headers.authorization === 'Bearer MARKED-good'
+        ? response.end('{"user_id":"@a:example.org"}')
+        : failure(request, response, await text(request).catch(() => '')),
     );
     const [port, dead] = [new URL(host).port, await freePort()];
     const timeout = 250;
@@ -41,7 +43,7 @@ describe('passwords and tokens', () => {
       auth: { query: 'SELECT ?' },
     });
     const config = {
-      matrix: { domain: 'example.org', v1: true },
+      'matrix.v1': true,
       server: { port: 0, publicUrl: `http://u:MARKED-url@127.0.0.1:${port}`, internal: { secret: 'MARKED-secret' } },
       homeserver: {
         url: host,
@@ -75,7 +77,7 @@ describe('passwords and tokens', () => {
       if (own) throw new UnavailableError('own', JSON.stringify(credentials));
       throw Object.assign(new Error(JSON.stringify(credentials)), { credentials });
     } } });`;
-    const file = join(folder({ 'kit.yaml': JSON.stringify(config), 'loud.mjs': loud }), 'kit.yaml');
+    const file = configFile(config, { 'loud.mjs': loud });
 
     failure = FAILURES.silence;
     const server = await startServer(file, { args: ['--log-level', 'debug'] });
@@ -87,13 +89,15 @@ describe('passwords and tokens', () => {
         'POST',
         '/_matrix-internal/identity/v1/check_credentials',
         'MARKED-secret',
-        { user: { medium: 'email', address: 'a@b', password } },
+        { user: { medium: 'email', address: 'personal@corp.example', password } },
       ],
       ['POST', '/_matrix-internal/identity/v1/check_credentials', 'MARKED-secret', { user: { id: 1, password } }],
       ['POST', '/_matrix-internal/identity/v1/check_credentials', 'MARKED-secret', `{"user":{"password":"MARKED`],
       ['POST', '/_matrix-internal/identity/v1/check_credentials', 'MARKED-wrong', { user: { id: 'kim', password } }],
       ['POST', '/_matrix-internal/index/v1/users/@a:example.org/refresh', 'MARKED-secret', {}],
-      ['POST', '/_matrix/client/v3/user_directory/search', 'MARKED-token', { search_term: 'kim' }],
+      ['POST', '/_matrix/client/v3/user_directory/search', 'MARKED-token', { search_term: 'personal' }],
+      ['POST', '/_matrix/client/v3/user_directory/search', 'MARKED-good', { search_term: 'personal' }],
+      ['GET', '/_matrix/identity/api/v1/lookup?medium=email&address=personal@corp.example'],
       ['GET', '/_matrix/client/v3/profile/@a:example.org?access_token=MARKED-token'],
       [
         'POST',
@@ -123,6 +127,15 @@ describe('passwords and tokens', () => {
     }
     const everything = [...seen, server.stdout, server.stderr].join('\n');
     expect(everything.split('\n').filter((line) => /marked|wörd/i.test(line))).to.deep.equal([]);
+    const aboveDebug = server.stderr.split('\n').filter((line) => !line.includes('"level":"debug"'));
+    expect(aboveDebug.filter((line) => line.includes('personal'))).to.deep.equal([]);
+    for (const [store, operation] of [
+      ['homeserver', 'search'],
+      ['rest', 'search by name'],
+      ['ldap', 'search by name'],
+      ['rest', 'lookup'],
+    ])
+      expect(aboveDebug.join('\n')).to.include(`"store":"${store}","operation":"${operation}"`);
     for (const store of [
       'rest',
       'rest-2',

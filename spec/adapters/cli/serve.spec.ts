@@ -1,16 +1,12 @@
-import { join } from 'node:path';
 import { expect } from 'chai';
 import { fakeRestBackend } from '../../../adapters/testing/index.js';
-import { call, folder, later, listen, until, using } from '../../support/harness.js';
+import { call, configFile, later, listen, until, using } from '../../support/harness.js';
 import { freePort } from '../../support/ports.js';
 import { runCommand, startServer } from '../../support/process.js';
 
 describe('matrix-identity-kit serve', () => {
   const config = (text, port = 0) =>
-    join(
-      folder({ 'kit.yaml': `matrix.domain: example.org\nserver: { port: ${port}, internal.secret: s3 }\n${text}` }),
-      'kit.yaml',
-    );
+    configFile(`matrix.domain: example.org\nserver: { port: ${port}, internal.secret: s3 }\n${text}`);
 
   it('lists its stores and features, and says which store is down', async () => {
     const server = await startServer(

@@ -1,25 +1,19 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import fc from 'fast-check';
 import { loadConfig } from '../../../adapters/config/index.js';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { ConfigError } from '../../../lib/index.js';
 import { certificate } from '../../support/certificate.js';
-import { blocksOf } from '../../support/docs.js';
-import { folder, ids, kitWith, later, local, phone, rejection, SEEDED, using } from '../../support/harness.js';
+import { configFile, folder, kitWith, rejection, setEnv, using } from '../../support/harness.js';
+import { ids, local, phone } from '../../support/stores.js';
 
 const DOMAIN = 'matrix: { domain: example.org }\n';
-const load = (content, files) => loadConfig(join(folder({ 'kit.yaml': content, ...files }), 'kit.yaml'));
+const load = (content, files) => loadConfig(configFile(content, files));
 
 async function problems(content, files) {
   const error = await rejection(load(content, files));
   expect(error).to.be.instanceOf(ConfigError);
   return error.problems.map((problem) => problem.replace(/^.*?kit\.yaml/, 'kit.yaml'));
-}
-
-function setEnv(values) {
-  Object.assign(process.env, values);
-  later(() => Object.keys(values).forEach((name) => delete process.env[name]));
 }
 
 describe('loadConfig', () => {
@@ -268,29 +262,5 @@ stores:
     expect((await rejection(loadConfig('missing.yaml'))).message).to.equal(
       'missing.yaml: the config cannot be read: there is no such file.',
     );
-  });
-
-  it('loads or refuses any damaged file, and never crashes', async () => {
-    const edit = fc.tuple(
-      fc.nat(clean.length),
-      fc.nat(6),
-      fc.constantFrom('', ' ', '\n', ':', '.', '- ', '[', '{', '&a ', '*a', "'", '? ', '${', '~', '!!int '),
-    );
-    await fc.assert(
-      fc.asyncProperty(fc.array(edit, { maxLength: 4 }), async (edits) => {
-        const content = edits.reduce(
-          (text, [at, cut, insert]) => text.slice(0, at) + insert + text.slice(at + cut),
-          clean,
-        );
-        await load(content).then(kitWith, (error) => expect(error).to.be.instanceOf(ConfigError));
-      }),
-      SEEDED,
-    );
-  });
-
-  it('loads the sample in the manual', async () => {
-    setEnv({ KIT_SECRET: 'a', HR_TOKEN: 'b' });
-    const options = await load(blocksOf('docs/configuration.md', 'yaml')[0]);
-    expect([options.stores.map(({ name }) => name), options.warnings]).to.deep.equal([['rest', 'memory'], []]);
   });
 });

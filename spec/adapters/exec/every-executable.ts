@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { execStore } from '../../../adapters/exec/index.js';
-import { email, folder, kitWith, phone } from '../../support/harness.js';
+import { folder, kitWith } from '../../support/harness.js';
+import { email, phone } from '../../support/stores.js';
 
 const kim = { mxid: '@kim:example.org', localpart: 'kim', domain: 'example.org' };
 const [address, number] = [email('kim@corp.example'), phone('442079460018')];

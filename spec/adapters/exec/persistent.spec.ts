@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { UnavailableError } from '../../../lib/index.js';
-import { ids, local, rejection } from '../../support/harness.js';
+import { rejection } from '../../support/harness.js';
+import { ids, local } from '../../support/stores.js';
 import { allEnd, isRunning, scripted } from './scripts.js';
 
 // The password says what to do. The display name is the worker's pid.

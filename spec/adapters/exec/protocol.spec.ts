@@ -1,8 +1,9 @@
 import { expect } from 'chai';
 import { UnavailableError } from '../../../lib/index.js';
-import { email, ids, local, rejection } from '../../support/harness.js';
+import { rejection } from '../../support/harness.js';
+import { context,email, ids, local } from '../../support/stores.js';
 import { everyExecutable } from './every-executable.js';
-import { collect, context, scripted } from './scripts.js';
+import { collect, scripted } from './scripts.js';
 
 describe('the Exec store', () => {
   describe('with a shell script', () => everyExecutable('#!/bin/sh\ncat > "$1"\nprintf %s "$REPLY"\n'));

@@ -2,9 +2,10 @@ import { readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { UnavailableError } from '../../../lib/index.js';
-import { email, later, rejection, SEEDED, until } from '../../support/harness.js';
+import { later, rejection, SEEDED, until } from '../../support/harness.js';
 import { launch } from '../../support/process.js';
-import { allEnd, context, isRunning, scripted } from './scripts.js';
+import { context,email } from '../../support/stores.js';
+import { allEnd, isRunning, scripted } from './scripts.js';
 
 describe("the Exec store's safety", () => {
   const nasty = fc.string({

@@ -1,7 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execStore } from '../../../adapters/exec/index.js';
-import { recordingLogger } from '../../../adapters/testing/index.js';
 import { folder, kitWith, until } from '../../support/harness.js';
 
 /** A kit whose one executable is a shell script. The script may leave files in $DIR. */
@@ -29,12 +28,6 @@ export function scripted(key, body, executable = {}, store = {}) {
     login: (password = 'pw', user = 'kim', options = {}) => kit.auth.authenticate({ user, password }, options),
   });
 }
-
-export const context = (signal = new AbortController().signal) => ({
-  signal,
-  logger: recordingLogger(),
-  realm: { domain: 'example.org' },
-});
 
 export function isRunning(pid) {
   try {

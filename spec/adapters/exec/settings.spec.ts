@@ -6,7 +6,7 @@ import { execStore } from '../../../adapters/exec/index.js';
 import { ConfigError } from '../../../lib/index.js';
 import { featuresOf } from '../../../lib/stores/capabilities.js';
 import { blocksOf } from '../../support/docs.js';
-import { folder, kitWith } from '../../support/harness.js';
+import { configFile, folder, kitWith } from '../../support/harness.js';
 
 describe("the Exec store's settings", () => {
   const RECORD =
@@ -59,9 +59,7 @@ exec.auth.env:
 
   it('loads the samples in the manual', async () => {
     for (const sample of blocksOf('docs/exec-store.md', 'yaml')) {
-      const { stores } = await loadConfig(
-        join(folder({ 'kit.yaml': `matrix.domain: example.org\n${sample}` }), 'kit.yaml'),
-      );
+      const { stores } = await loadConfig(configFile(`matrix.domain: example.org\n${sample}`));
       expect(stores).to.have.length(1);
     }
   });

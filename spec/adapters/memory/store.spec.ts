@@ -3,7 +3,8 @@ import { hash as bcrypt } from '@node-rs/bcrypt';
 import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { cast } from '../../../adapters/testing/index.js';
-import { ids, kitWith, local } from '../../support/harness.js';
+import { kitWith } from '../../support/harness.js';
+import { ids, local } from '../../support/stores.js';
 
 describe('the memory store', () => {
   for (const [kind, store] of Object.entries({

@@ -6,8 +6,9 @@ import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { restStore } from '../../../adapters/rest/index.js';
 import { certificate } from '../../support/certificate.js';
-import { email, folder, kitWith, listen, rejection } from '../../support/harness.js';
+import { folder, kitWith, listen, rejection } from '../../support/harness.js';
 import { freePort } from '../../support/ports.js';
+import { email } from '../../support/stores.js';
 
 describe("the REST store's connections", () => {
   const accept = (_, response) => response.end('{"auth":{"success":true}}');

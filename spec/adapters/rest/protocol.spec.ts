@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import nock from 'nock';
 import { restStore } from '../../../adapters/rest/index.js';
 import { ConfigError, UnavailableError } from '../../../lib/index.js';
-import { email, ids, kitWith, local, phone, rejection } from '../../support/harness.js';
+import { kitWith, rejection } from '../../support/harness.js';
+import { email, ids, local, phone } from '../../support/stores.js';
 
 describe('the REST store', () => {
   const host = 'https://hr.example.org';

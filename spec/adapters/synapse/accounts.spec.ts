@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { synapse } from '../../../adapters/synapse/index.js';
-import { ids, kitWith, listen } from '../../support/harness.js';
+import { kitWith, listen } from '../../support/harness.js';
+import { ids } from '../../support/stores.js';
 
 describe("Synapse's accounts as a source", () => {
   it('pages through them, keeps their IDs as they are, and copes without guests under Matrix Authentication Service', async () => {

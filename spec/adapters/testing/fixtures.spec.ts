@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { fakeRestBackend, generatePeople, testKit } from '../../../adapters/testing/index.js';
-import { brokenStore, call, ids, listedStore, local, rejection, using } from '../../support/harness.js';
+import { call, rejection, using } from '../../support/harness.js';
+import { brokenStore, ids, listedStore, local } from '../../support/stores.js';
 
 describe('generated people', () => {
   it('are the same for a seed, and each has a user name of their own', () => {

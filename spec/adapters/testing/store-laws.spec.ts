@@ -1,29 +1,9 @@
 import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
-import { restStore } from '../../../adapters/rest/index.js';
-import { cast, fakeRestBackend, generatePeople, storeLaws } from '../../../adapters/testing/index.js';
-import { rejection, using } from '../../support/harness.js';
-import { freePort } from '../../support/ports.js';
+import { cast, storeLaws } from '../../../adapters/testing/index.js';
+import { rejection } from '../../support/harness.js';
 
 const sound = () => memoryStore({ identities: cast });
-
-describe('the memory store, by its contract', () => {
-  for (const { name, run } of storeLaws({ create: sound })) it(name, run);
-
-  describe('with generated people', () => {
-    const people = generatePeople(300);
-    for (const { name, run } of storeLaws({ people, create: () => memoryStore({ identities: people }) })) it(name, run);
-  });
-});
-
-describe('the REST store, by its contract', () => {
-  const at = (host) => restStore({ host, endpoints: { list: '/users' } });
-  const laws = storeLaws({
-    create: async () => at((await using(fakeRestBackend())).url),
-    createBroken: async () => at(`http://127.0.0.1:${await freePort()}`),
-  });
-  for (const { name, run } of laws) it(name, run);
-});
 
 describe('each law of a store', () => {
   const asPattern = (text) => new RegExp(`^${text.replace(/[^\w@.*]/g, '').replaceAll('*', '.*')}$`);

@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { cast } from '../../../adapters/testing/index.js';
-import { brokenStore, call, kitWith, listen } from '../../support/harness.js';
+import { call, kitWith, listen } from '../../support/harness.js';
+import { brokenStore } from '../../support/stores.js';
 
 describe('check_credentials', () => {
   const path = '/_matrix-internal/identity/v1/check_credentials';

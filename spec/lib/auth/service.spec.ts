@@ -3,7 +3,8 @@ import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { cast } from '../../../adapters/testing/index.js';
 import { InvalidInputError, UnavailableError } from '../../../lib/index.js';
-import { brokenStore, email, kitWith, never, rejection } from '../../support/harness.js';
+import { kitWith, rejection } from '../../support/harness.js';
+import { brokenStore, email, never } from '../../support/stores.js';
 
 describe('kit.auth', () => {
   const password = 'kim.park-password';

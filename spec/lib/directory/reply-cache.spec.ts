@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { testKit } from '../../../adapters/testing/index.js';
-import { call, fixedStore, ids, listedStore, local, using } from '../../support/harness.js';
+import { call, metricsOf, using } from '../../support/harness.js';
+import { fixedStore, ids, listedStore, local } from '../../support/stores.js';
 
 describe("the search route's cache", () => {
   async function serve(stores, directory) {
@@ -13,12 +14,11 @@ describe("the search route's cache", () => {
     );
     const ask = (body, token) =>
       call(`${kit.url}/_matrix/client/v3/user_directory/search`, { token, body: { search_term: 'kim', ...body } });
-    const metrics = async () => (await fetch(`${kit.url}/metrics`, { headers: { authorization: 'Bearer s' } })).text();
     return {
       kit,
       ask,
       find: async (who = 'a', body = {}) => ids((await ask(body, kit.homeserver.signIn(`@${who}:example.org`))).body),
-      searches: async () => Number(/_count\{store="index",operation="search".* (\d+)/.exec(await metrics())[1]),
+      searches: async () => Number(/_count\{store="index",operation="search".* (\d+)/.exec(await metricsOf(kit))[1]),
     };
   }
 

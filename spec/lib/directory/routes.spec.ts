@@ -4,7 +4,8 @@ import { expect } from 'chai';
 import { restStore } from '../../../adapters/rest/index.js';
 import { synapse } from '../../../adapters/synapse/index.js';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
-import { call, email, ids, kitWith, listen, local, until, using } from '../../support/harness.js';
+import { call, kitWith, listen, until, using } from '../../support/harness.js';
+import { email, ids, local } from '../../support/stores.js';
 
 const PATH = '/_matrix/client/v3/user_directory/search';
 

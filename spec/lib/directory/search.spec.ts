@@ -2,7 +2,8 @@ import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { cast } from '../../../adapters/testing/index.js';
 import { InvalidInputError } from '../../../lib/index.js';
-import { brokenStore, fixedStore, ids, kitWith, local, never, rejection } from '../../support/harness.js';
+import { kitWith, rejection } from '../../support/harness.js';
+import { brokenStore, fixedStore, ids, local, never } from '../../support/stores.js';
 
 describe('a search of live stores', () => {
   const recording = (asked, users = []) => ({

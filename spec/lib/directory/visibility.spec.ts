@@ -4,7 +4,8 @@ import { restStore } from '../../../adapters/rest/index.js';
 import { synapse } from '../../../adapters/synapse/index.js';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { InvalidInputError } from '../../../lib/index.js';
-import { fixedStore, ids, kitWith, local, never, rejection, using } from '../../support/harness.js';
+import { kitWith, rejection, using } from '../../support/harness.js';
+import { fixedStore, ids, local, never } from '../../support/stores.js';
 
 describe('visibility', () => {
   const requester = '@alice:example.org';

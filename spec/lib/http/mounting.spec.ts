@@ -2,7 +2,8 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect } from 'chai';
 import express from 'express';
-import { call, kitWith, listen, never, until } from '../../support/harness.js';
+import { call, kitWith, listen, until } from '../../support/harness.js';
+import { never } from '../../support/stores.js';
 
 describe('mounting', () => {
   const path = '/_matrix-internal/identity/v1/check_credentials';

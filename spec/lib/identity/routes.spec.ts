@@ -10,7 +10,8 @@ import { synapse } from '../../../adapters/synapse/index.js';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { AddressBook } from '../../../lib/identity/address-book.js';
 import { publicKeyOf, signatureOf } from '../../../lib/identity/signing.js';
-import { brokenStore, call, email, folder, kitWith, listen, phone, until, using } from '../../support/harness.js';
+import { call, configFile, folder, kitWith, listen, until, using } from '../../support/harness.js';
+import { brokenStore, email, phone } from '../../support/stores.js';
 
 describe('the identity service', () => {
   const identities = [
@@ -120,7 +121,7 @@ describe('the identity service', () => {
     const root = folder();
     async function withVersion(version) {
       const yaml = `matrix.domain: example.org\nstorage.path: ${root}\npolicy.policies.tos.version: ${version}\npolicy.policies.tos.terms: { en: { name: Terms, url: 'https://e/en' }, fr: { name: Termes, url: 'https://e/fr' } }`;
-      const { policy, state } = await loadConfig(join(folder({ 'kit.yaml': yaml }), 'kit.yaml'));
+      const { policy, state } = await loadConfig(configFile(yaml));
       return serve({ policy, state });
     }
     const { ask, register } = await withVersion('1.0');

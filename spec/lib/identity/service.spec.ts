@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { InvalidInputError } from '../../../lib/index.js';
-import { brokenStore, email, kitWith, phone, rejection } from '../../support/harness.js';
+import { kitWith, rejection } from '../../support/harness.js';
+import { brokenStore, email, phone } from '../../support/stores.js';
 
 describe('kit.identity', () => {
   const owning = (owners) =>

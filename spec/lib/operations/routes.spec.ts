@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { testKit } from '../../../adapters/testing/index.js';
-import { brokenStore, call, kitWith, listedStore, until, using } from '../../support/harness.js';
+import { call, kitWith, metricsOf, until, using } from '../../support/harness.js';
+import { brokenStore, listedStore } from '../../support/stores.js';
 
 describe('operating a kit', () => {
   const server = { internal: { secret: 's' } };
@@ -10,7 +11,6 @@ describe('operating a kit', () => {
       body: { search_term: 'park' },
       headers,
     });
-  const scrape = async (kit) => (await fetch(`${kit.url}/metrics`, { headers: { authorization: 'Bearer s' } })).text();
 
   it("counts requests by route and calls by store, and gives the index's size and age", async () => {
     const kit = await using(
@@ -19,7 +19,7 @@ describe('operating a kit', () => {
     await search(kit);
     await search(kit);
     await fetch(`${kit.url}/_matrix/client/v3/profile/@marked:example.org`, { method: 'PATCH' });
-    const text = (await scrape(kit)).replaceAll('matrix_identity_kit_', '');
+    const text = await metricsOf(kit);
     const route = 'route="/_matrix/client/v3/user_directory/search",method="POST",status="200"';
     expect(text.split('\n')).to.include.members([
       `request_duration_seconds_count{${route}} 2`,
@@ -34,11 +34,23 @@ describe('operating a kit', () => {
     expect(text).not.to.match(/marked|park/);
   });
 
+  it('counts a client that hangs up as 499', async () => {
+    const kit = await using(testKit({ server }));
+    const client = new AbortController();
+    kit.homeserver.behave('hang');
+    const asking = fetch(`${kit.url}/_matrix/client/v3/profile/@a:example.org`, { signal: client.signal });
+    await until(() => kit.homeserver.calls.length > 0);
+    client.abort();
+    await asking.catch(() => undefined);
+    const counted = await until(async () => /request_duration_seconds_count\{.*profile.*/.exec(await metricsOf(kit)));
+    expect(counted[0]).to.include('status="499"} 1');
+  });
+
   it('keeps metrics behind the secret, and apart from those of another kit', async () => {
     const [one, other] = [await using(testKit({ server })), await using(testKit({ server }))];
     await search(one);
     expect((await fetch(`${one.url}/metrics`)).status).to.equal(403);
-    expect(await scrape(other)).not.to.include('user_directory');
+    expect(await metricsOf(other)).not.to.include('user_directory');
   });
 
   for (const ending of ['resolve', 'reject']) {

@@ -4,7 +4,8 @@ import express from 'express';
 import { restStore } from '../../../adapters/rest/index.js';
 import { synapse } from '../../../adapters/synapse/index.js';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
-import { call, email, kitWith, listen, phone, using } from '../../support/harness.js';
+import { call, kitWith, listen, using } from '../../support/harness.js';
+import { email, phone } from '../../support/stores.js';
 
 describe('the profile routes', () => {
   const BASE = '/_matrix/client/v3/profile/';

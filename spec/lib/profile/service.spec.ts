@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
-import { brokenStore, email, kitWith, rejection } from '../../support/harness.js';
+import { kitWith, rejection } from '../../support/harness.js';
+import { brokenStore, email } from '../../support/stores.js';
 
 describe('kit.profile', () => {
   const kim = (fields) => memoryStore({ identities: [{ username: 'kim', ...fields }] });

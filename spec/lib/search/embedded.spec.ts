@@ -8,7 +8,8 @@ import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
 import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
 import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
 import { noKeys } from '../../../lib/search/keys.js';
-import { kitWith, listedStore, SEEDED } from '../../support/harness.js';
+import { kitWith, SEEDED } from '../../support/harness.js';
+import { listedStore } from '../../support/stores.js';
 
 describe('the embedded index', () => {
   for (const { name, run } of searchIndexLaws({ create: () => new EmbeddedIndex(), rounds: 100 })) it(name, run);

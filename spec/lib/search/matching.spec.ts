@@ -3,7 +3,8 @@ import fc from 'fast-check';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { createKit } from '../../../lib/index.js';
 import { Analyzer } from '../../../lib/search/analyzer.js';
-import { ids, kitWith, listedStore, local, SEEDED } from '../../support/harness.js';
+import { kitWith, SEEDED } from '../../support/harness.js';
+import { ids, listedStore, local } from '../../support/stores.js';
 import { matchingCases } from './matching.js';
 
 for (const index of [true, false]) {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { email, ids, local, phone } from '../../support/harness.js';
+import { email, ids, local, phone } from '../../support/stores.js';
 
 const shared = JSON.parse(readFileSync('spec/cases/search.json', 'utf8'));
 

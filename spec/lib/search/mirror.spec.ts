@@ -6,18 +6,8 @@ import { restStore } from '../../../adapters/rest/index.js';
 import { synapse } from '../../../adapters/synapse/index.js';
 import { cast, fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { InvalidInputError } from '../../../lib/index.js';
-import {
-  fixedStore,
-  ids,
-  kitWith,
-  listedStore,
-  listen,
-  local,
-  never,
-  rejection,
-  until,
-  using,
-} from '../../support/harness.js';
+import { kitWith, listen, rejection, until, using } from '../../support/harness.js';
+import { fixedStore, ids, listedStore, local, never } from '../../support/stores.js';
 
 describe('mirroring stores into the index', () => {
   const find = async (kit, term, options) => ids(await kit.directory.search({ term }, options));
