@@ -3,11 +3,12 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
+import { commonjs } from './commonjs.js';
 
 const { exports, imports, bin } = JSON.parse(readFileSync('package.json', 'utf8'));
 const targets = [
   ...Object.values(exports).flatMap((entry) => entry.default ?? []),
-  ...Object.values(imports),
+  ...Object.values(imports).filter((target) => !target.includes('*')),
   ...Object.values(bin),
 ];
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
@@ -28,6 +29,7 @@ await build({
   bundle: true,
   splitting: true,
   packages: 'external',
+  plugins: [commonjs],
   format: 'esm',
   platform: 'node',
   target: 'node20',

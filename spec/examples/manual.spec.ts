@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../adapters/config/index.js';
 import { blocksOf } from '../support/docs.js';
-import { configFile, later,setEnv } from '../support/harness.js';
+import { configFile, later, setEnv } from '../support/harness.js';
 import { nodeOutput } from '../support/process.js';
 
 const PAGES = [

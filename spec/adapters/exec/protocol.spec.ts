@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { UnavailableError } from '../../../lib/index.js';
 import { rejection } from '../../support/harness.js';
-import { context,email, ids, local } from '../../support/stores.js';
+import { context, email, ids, local } from '../../support/stores.js';
 import { everyExecutable } from './every-executable.js';
 import { collect, scripted } from './scripts.js';
 

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { UnavailableError } from '../../../lib/index.js';
 import { later, rejection, SEEDED, until } from '../../support/harness.js';
 import { launch } from '../../support/process.js';
-import { context,email } from '../../support/stores.js';
+import { context, email } from '../../support/stores.js';
 import { allEnd, isRunning, scripted } from './scripts.js';
 
 describe("the Exec store's safety", () => {

@@ -1,4 +1,4 @@
-import { kitWith,metricsOf } from '../../support/harness.js';
+import { kitWith, metricsOf } from '../../support/harness.js';
 import { fixedStore, ids } from '../../support/stores.js';
 
 export const PROBE = 'matrix-identity-kit-probe';
