@@ -155,20 +155,11 @@ function wire(all: Factories): Get {
   return get;
 }
 
-function routesOf(settings: KitSettings, { environment, stores, homeserver, state }: Links, get: Get): Route[] {
+function routesOf(settings: KitSettings, { environment, homeserver, state }: Links, get: Get): Route[] {
   const { log, metrics } = environment;
   const maxBody = settings.limits.bodyBytes;
   const guard = internalGuard(settings.server.internal);
-  const { rateLimit, cacheBytes, exclude } = settings.directory;
-  const charge = rateLimiter(rateLimit);
-  const { sources, coverage } = get('mirror');
-  // Other kits write to an engine, and live sources change unseen.
-  const isOwnIndexAlone =
-    typeof settings.index.engine !== 'object' &&
-    exclude.homeserver &&
-    !get('visibility').dependsOnRequester &&
-    stores.every(({ name, target }) => !target.directory || sources.has(name));
-  const version = (): number | undefined => (isOwnIndexAlone ? coverage.version : undefined);
+  const charge = rateLimiter(settings.directory.rateLimit);
   return [
     ...operationRoutes({ metrics, mirror: get('mirror'), isRunning: get('life').isRunning, guard }),
     ...identityRoutes({
@@ -182,7 +173,7 @@ function routesOf(settings: KitSettings, { environment, stores, homeserver, stat
     ...indexRoutes(get('mirror'), guard, settings.domain),
     ...authRoutes({ auth: get('auth'), guard, log, maxBody }),
     ...(homeserver ? clientProfileRoutes({ homeserver, fromStores: get('clientProfile'), charge, maxBody }) : []),
-    ...(homeserver ? directoryRoutes({ search: get('search'), homeserver, version, cacheBytes, charge, maxBody }) : []),
+    ...(homeserver ? directoryRoutes({ search: get('search'), homeserver, charge, maxBody }) : []),
   ];
 }
 

@@ -3,10 +3,9 @@ import type { Homeserver } from '../contracts/homeserver.js';
 import { callerOf } from '../http/access-token.js';
 import { readJson } from '../http/body.js';
 import type { RateLimiter } from '../http/rate-limiter.js';
-import type { Route } from '../http/route.js';
+import { ok, type Route } from '../http/route.js';
 import type { Link } from '../stores/link.js';
 import { signIn } from '../stores/sign-in.js';
-import { ReplyCache } from './reply-cache.js';
 import type { Search } from './search.js';
 import { toRow } from './service.js';
 
@@ -16,15 +15,11 @@ const SearchBody = t.type({ search_term: t.string, limit: t.union([t.number, t.s
 interface Parts {
   readonly search: Search;
   readonly homeserver: Link<Homeserver>;
-  /** A number that stays the same for as long as everybody gets the same answers, if there is such a thing. */
-  readonly version: () => number | undefined;
-  readonly cacheBytes: number;
   readonly charge: RateLimiter;
   readonly maxBody: number;
 }
 
-export function directoryRoutes({ search, homeserver, version, cacheBytes, charge, maxBody }: Parts): Route[] {
-  const cache = new ReplyCache(cacheBytes);
+export function directoryRoutes({ search, homeserver, charge, maxBody }: Parts): Route[] {
   const handle: Route['handle'] = async (request) => {
     const { signal } = request;
     const caller = callerOf(request);
@@ -33,19 +28,13 @@ export function directoryRoutes({ search, homeserver, version, cacheBytes, charg
     const body = await readJson(request, SearchBody, maxBody);
     const limit = typeof body.limit === 'string' ? Number(body.limit.trim() || NaN) : (body.limit ?? undefined);
 
-    const [before, key] = [version(), `${limit ?? ''} ${body.search_term}`];
-    const known = cache.get(before, key);
-    if (known !== undefined) return { status: 200, body: known };
-
-    const { found, limited, isSure } = await search({ term: body.search_term, limit, requester, caller, signal });
+    const { found, limited } = await search({ term: body.search_term, limit, requester, caller, signal });
     const results = found.map(toRow).map((row) => ({
       user_id: row.userId,
       display_name: row.displayName,
       avatar_url: row.avatarUrl,
     }));
-    const reply = JSON.stringify({ limited, results });
-    if (isSure && before !== undefined && before === version()) cache.set(before, key, reply);
-    return { status: 200, body: reply };
+    return ok({ limited, results });
   };
   return ['r0', 'v3', 'unstable'].map((version) => ({
     method: 'POST',

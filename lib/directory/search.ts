@@ -31,8 +31,6 @@ export interface SearchParts {
 export interface Found {
   readonly found: readonly Candidate[];
   readonly limited: boolean;
-  /** No source or check was missed. */
-  readonly isSure: boolean;
   /** Whether a row came from a live source, rather than from the index. */
   isLive(row: Person): boolean;
 }
@@ -69,7 +67,7 @@ class OneSearch {
     const { limit, signal } = this.#request;
     const { live } = this.#merge;
     const isLive = (row: Person): boolean => live.has(row);
-    if (this.#query.levels.length === 0) return { found: [], limited: false, isSure: true, isLive };
+    if (this.#query.levels.length === 0) return { found: [], limited: false, isLive };
 
     const { indexed, stores } = this.#parts;
     const unmirrored = stores.filter(({ name }) => !indexed?.mirror.sources.has(name));
@@ -84,7 +82,7 @@ class OneSearch {
     const best = live.size === 0 ? (fromIndex ?? []) : await this.#mergeWithLive(fromIndex);
     signal?.throwIfAborted();
     const isSure = !this.#limited && this.#outage === undefined && !this.#viewer.unsure;
-    return { found: best.slice(0, limit), limited: !isSure || best.length > limit, isSure, isLive };
+    return { found: best.slice(0, limit), limited: !isSure || best.length > limit, isLive };
   }
 
   #shortlist(): Shortlist {

@@ -2,7 +2,7 @@ import type { Person } from '../contracts/people.js';
 import { type RateLimitOptions, rateLimitSetting } from '../http/rate-limiter.js';
 import { list, section } from '../settings/section.js';
 import { optional, type ValueOf, withDefault } from '../settings/setting.js';
-import { callback, type Duration, duration, flag, integer, oneOf, word } from '../settings/values.js';
+import { callback, type Duration, duration, flag, oneOf, word } from '../settings/values.js';
 
 /** How people are searched for, and who sees whom. */
 export interface DirectoryOptions {
@@ -18,8 +18,6 @@ export interface DirectoryOptions {
   readonly preferLocal?: boolean;
   /** How long a search waits for its sources; 2 s by default. */
   readonly timeout?: Duration;
-  /** Memory for the route's answers, where the embedded index alone decides them; 32 MiB by default, and 0 for none. */
-  readonly cacheBytes?: number;
   /** For each requester on the client route; 10 a second with a burst of 200 by default. */
   readonly rateLimit?: RateLimitOptions;
 }
@@ -31,7 +29,6 @@ export const directorySettings = section({
   canSee: optional(callback<NonNullable<DirectoryOptions['canSee']>>()),
   preferLocal: withDefault(flag, false),
   timeout: withDefault(duration(), 2000),
-  cacheBytes: withDefault(integer(0), 32 * 1024 * 1024),
   rateLimit: rateLimitSetting(10, 200),
 });
 

@@ -16,7 +16,6 @@ export class Coverage {
   readonly #sources: ReadonlyMap<string, unknown>;
   #polled = { at: -Infinity, done: Promise.resolve() as Promise<unknown> };
   #writes = 0;
-  #changes = 0;
   /** The `asOf` of each source's latest complete listing. */
   readonly #listedAt = new Map<string, number>();
 
@@ -28,11 +27,6 @@ export class Coverage {
   /** An index that nobody has written to need not exist. */
   get isWorthAsking(): boolean {
     return !this.outage && (this.listed.size > 0 || this.#writes > 0);
-  }
-
-  /** Once every source is there, a number that changes whenever this kit changes the index. */
-  get version(): number | undefined {
-    return !this.outage && this.listed.size === this.#sources.size ? this.#changes : undefined;
   }
 
   /** In seconds. */
@@ -64,9 +58,8 @@ export class Coverage {
   }
 
   /** `listing` is given for a whole one. */
-  wrote(listing?: { source: string; asOf: number; isSame: boolean }): void {
+  wrote(listing?: { source: string; asOf: number }): void {
     this.#writes++;
-    if (!listing?.isSame) this.#changes++;
     this.outage = undefined;
     if (listing) this.#note(listing.source, listing.asOf);
   }

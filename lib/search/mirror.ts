@@ -198,7 +198,7 @@ export class Mirror {
     });
     link.recovered('listing');
     this.#ownListings.set(store, { asOf, people: report.listed });
-    this.coverage.wrote({ source: store, asOf, isSame: report.changed + report.removed === 0 });
+    this.coverage.wrote({ source: store, asOf });
     return report;
   }
 }

@@ -1,5 +1,6 @@
 import { untilAborted } from '../runtime/waiting.js';
-const BATCH_SIZE = 128;
+// A batch is worked on without a pause, and the first few before the code has been optimised.
+const BATCH_SIZE = 32;
 
 export interface Patience {
   /** How long the next item may take. Time that the reader spends on a batch does not count. */

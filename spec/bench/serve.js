@@ -65,21 +65,18 @@ await withServers(async (servers) => {
     const next = typists(users);
     return (client) => post(port, SEARCH, { search_term: next(client) }, tokens[client]);
   }
-  const exclude = { homeserver: true };
   const sides = {
     bare: searching(backend),
-    alone: searching(await kitWith({ exclude })),
-    uncached: searching(await kitWith({ exclude, cacheBytes: 0 })),
+    alone: searching(await kitWith({ exclude: { homeserver: true } })),
     synapse: searching(homeserver),
     merged: searching(await kitWith({ timeout: '10s' })),
   };
-  const { bare, alone, uncached, synapse, merged } = await inTurns(sides, { ms: 5000, warmUps: 3, rounds: 5 });
+  const { bare, alone, synapse, merged } = await inTurns(sides, { ms: 5000, warmUps: 3, rounds: 5 });
   closeClient();
 
   const rows = [
     ['Bare node:http, ten fixed rows', bare],
     ['The kit, its index alone', alone, true],
-    ['The same without its cache', uncached, true],
     ['Synapse on PostgreSQL', synapse],
     ["The kit, with Synapse's rows merged in", merged, true],
   ];
