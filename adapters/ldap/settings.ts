@@ -55,7 +55,6 @@ const featureFields = {
   }),
   profile: section(feature),
   pageSize: withDefault(integer(1, 100_000), 500),
-
   ...poolFields,
 };
 

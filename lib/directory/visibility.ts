@@ -34,10 +34,10 @@ export class Visibility {
     this.#rolesOf = rolesOf;
     this.#isHidden = userIdMatcher(settings.hide);
     this.#canSee = settings.canSee && new Link('directory.canSee', settings.canSee, environment);
-    this.hidesRows = settings.hide.length > 0 || this.dependsOnRequester;
+    this.hidesRows = settings.hide.length > 0 || this.#dependsOnRequester;
   }
 
-  get dependsOnRequester(): boolean {
+  get #dependsOnRequester(): boolean {
     return this.#settings.visibility === 'shared-role' || this.#canSee !== undefined;
   }
 
@@ -49,7 +49,7 @@ export class Visibility {
       roles: undefined as Viewer['roles'],
       filter: this.hidesRows ? remembering(rules) : showAll,
     };
-    if (!this.dependsOnRequester) return viewer;
+    if (!this.#dependsOnRequester) return viewer;
     if (requester === undefined) {
       throw new InvalidInputError('Visibility depends on who asks: pass { requester } or { accessToken }.');
     }

@@ -6,11 +6,10 @@ import { runCommand } from '../support/process.js';
 import { ModuleStage, secret } from './module-stage.js';
 
 describe('check, on a real deployment', () => {
-  let stage;
-  before(() => (stage = new ModuleStage()));
+  let stage, site, backend;
   after(() => stage.close());
-  let site, backend;
   before(async () => {
+    stage = new ModuleStage();
     backend = await stage.keep(fakeRestBackend());
     site = await stage.deploy({ rest: { enabled: true, host: backend.url, endpoints: { list: '/users' } } });
   });

@@ -1,6 +1,6 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect } from 'chai';
-import { call, folder, later } from '../support/harness.js';
+import { call, configFile, later } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
 import { COMMAND, launch } from '../support/process.js';
 
@@ -9,9 +9,8 @@ describe('the command on a real terminal', () => {
 
   /** util-linux's `script` gives it a pseudo-terminal, whose keyboard is `type`. */
   function onTerminal(args, settings) {
-    const config = { matrix: { domain: 'example.org' }, server: { port: 0, internal: { secret: 's' } }, ...settings };
+    const cwd = dirname(configFile({ server: { port: 0, internal: { secret: 's' } }, ...settings }));
     const env = { NODE: process.execPath, KIT: COMMAND, SHELL: '/bin/sh' };
-    const cwd = folder({ 'kit.yaml': JSON.stringify(config) });
     const line = `exec "$NODE" "$KIT" ${args}`;
     const run = launch('script', ['--quiet', '--return', '--command', line, join(cwd, 'typescript')], {
       cwd,
