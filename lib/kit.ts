@@ -26,12 +26,13 @@ import { type ClientProfile, clientProfile } from './profile/client-profile.js';
 import { clientProfileRoutes } from './profile/client-routes.js';
 import { internalProfileRoutes } from './profile/internal-routes.js';
 import { profileReader, type ProfileService, profileService } from './profile/service.js';
+import { Roster } from './roster/roster.js';
+import { sourcesOf } from './roster/sources.js';
 import { Analyzer } from './search/analyzer.js';
 import { describer } from './search/describer.js';
-import { Mirror } from './search/mirror.js';
 import { indexRoutes } from './search/routes.js';
-import type { IndexService } from './search/service.js';
-import { sourcesOf } from './search/sources.js';
+import { type IndexService, indexService } from './search/service.js';
+import { IndexWriter } from './search/writer.js';
 import { precedenceOf } from './stores/store-links.js';
 import { tokens } from './tokens.js';
 
@@ -55,7 +56,8 @@ export interface Kit {
 interface Parts extends Pick<Kit, 'auth' | 'directory' | 'identity' | 'profile'> {
   readonly analyzer: Analyzer;
   readonly hashed: HashedLookup | undefined;
-  readonly mirror: Mirror;
+  readonly roster: Roster;
+  readonly mirror: IndexWriter;
   readonly indexed: IndexedSource | undefined;
   readonly visibility: Visibility;
   readonly search: Search;
@@ -77,34 +79,27 @@ function factories(settings: KitSettings, { environment, stores, homeserver, ind
   return {
     profile: () => profileService(read, stores),
     identity: () => identityService({ stores, realm, maxAddresses: limits.lookupAddresses }),
-    auth: (get) => authService({ stores, identity: get('identity'), realm, log, settings: settings.auth }),
+    auth: () => authService({ stores, realm, log, settings: settings.auth }),
     analyzer: () => new Analyzer(realm),
     hashed(get) {
       // Without a homeserver nobody can register, so there is no one to list addresses for.
       if (!homeserver || !settings.identity.v2 || !settings.hashing.algorithms.includes('sha256')) return undefined;
-      const indexSettled = (store: string): Promise<void> => get('mirror').settled(store);
-      return new HashedLookup({
-        stores,
-        identity: get('identity'),
-        settings: settings.index,
-        indexSettled,
+      return new HashedLookup({ stores, roster: get('roster'), identity: get('identity'), logger });
+    },
+    roster() {
+      const { refresh, maxUsers } = settings.index;
+      return new Roster(sourcesOf(stores, homeserver), {
+        refresh,
+        maxUsers,
+        timeout: limits.storeTimeout,
         realm,
         logger,
       });
     },
     mirror(get) {
       index.target.open(describer(get('analyzer'), byPrecedence));
-      const sources = settings.index.enabled
-        ? sourcesOf(stores, homeserver).map((source) => get('hashed')?.tap(source) ?? source)
-        : [];
-      return new Mirror({
-        index,
-        sources,
-        settings: settings.index,
-        keepThreepids: !directory.exclude.threepid,
-        realm,
-        logger,
-      });
+      const keepThreepids = !directory.exclude.threepid;
+      return new IndexWriter({ index, roster: get('roster'), settings: settings.index, keepThreepids, logger });
     },
     indexed: (get) => (get('mirror').sources.size > 0 ? new IndexedSource(index, get('mirror'), directory) : undefined),
     visibility: (get) => new Visibility(directory, roleBook(read, stores, get('indexed')), environment),
@@ -130,14 +125,14 @@ function factories(settings: KitSettings, { environment, stores, homeserver, ind
         read,
         indexed: get('indexed'),
         visibility: get('visibility'),
-        domain: realm.domain,
+        realm,
         timeout: directory.timeout,
       }),
     life: (get) =>
       lifecycle({
         stores,
         others: [homeserver, index, state],
-        background: [get('mirror'), get('hashed') ?? []].flat(),
+        background: [get('hashed') ?? [], get('roster')].flat(),
         logger,
         warnings,
       }),
@@ -170,7 +165,7 @@ function routesOf(settings: KitSettings, { environment, homeserver, state }: Lin
       state: new State(state),
     }),
     ...internalProfileRoutes(get('profile'), guard),
-    ...indexRoutes(get('mirror'), guard, settings.domain),
+    ...indexRoutes(get('roster'), guard, settings.domain),
     ...authRoutes({ auth: get('auth'), guard, log, maxBody }),
     ...(homeserver ? clientProfileRoutes({ homeserver, fromStores: get('clientProfile'), charge, maxBody }) : []),
     ...(homeserver ? directoryRoutes({ search: get('search'), homeserver, charge, maxBody }) : []),
@@ -194,18 +189,17 @@ export function createKit(options: KitOptions): Kit {
 }
 
 /** The kit, with the parts that only our own command uses. */
-export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mirror: Mirror; links: Links } {
+export function assemble(options: KitOptions): { kit: Kit; explain: Explain; mirror: IndexWriter; links: Links } {
   const settings = settingsOf(options);
   const links = linksOf(settings);
   const get = wire(factories(settings, links));
   const dispatch = dispatcher(routesOf(settings, links, get), links.environment.log, links.environment.metrics);
-  const { service } = get('mirror');
   const kit: Kit = {
     auth: get('auth'),
     directory: get('directory'),
     identity: get('identity'),
     profile: get('profile'),
-    index: { ...service, refresh: () => service.refresh().finally(() => get('hashed')?.refresh()) },
+    index: indexService(get('roster'), get('mirror')),
     middleware: nodeMiddleware(dispatch, settings.limits.bodyTimeout),
     fetch: fetchHandler(dispatch, settings.limits.bodyTimeout),
     start: get('life').start,

@@ -1,7 +1,6 @@
 import type { Homeserver } from './contracts/homeserver.js';
 import type { SearchIndex } from './contracts/search-index.js';
 import type { StateStore } from './contracts/state-store.js';
-import type { Store } from './contracts/store.js';
 import { memoryState } from './identity/memory-state.js';
 import { Metrics } from './operations/metrics.js';
 import { RequestLog } from './operations/request-log.js';
@@ -9,12 +8,12 @@ import type { KitSettings } from './options.js';
 import { consoleLogger } from './runtime/console-logger.js';
 import { EmbeddedIndex } from './search/embedded/embedded-index.js';
 import { Link, type LinkEnvironment } from './stores/link.js';
-import { HOMESERVER, INDEX, linkStores, STATE } from './stores/store-links.js';
+import { HOMESERVER, INDEX, linkStores, STATE, type StoreLink } from './stores/store-links.js';
 
 /** The ways to everything that a kit calls. */
 export interface Links {
   readonly environment: LinkEnvironment;
-  readonly stores: readonly Link<Store>[];
+  readonly stores: readonly StoreLink[];
   readonly homeserver: Link<Homeserver> | undefined;
   readonly index: Link<SearchIndex>;
   readonly state: Link<StateStore>;
@@ -23,6 +22,7 @@ export interface Links {
 export function linksOf({
   domain,
   defaultCountry,
+  escapeReservedNames,
   logger,
   limits,
   stores,
@@ -31,7 +31,8 @@ export function linksOf({
   state,
 }: KitSettings): Links {
   const log = new RequestLog(logger ?? consoleLogger);
-  const environment = { realm: { domain, defaultCountry }, log, metrics: new Metrics(), timeout: limits.storeTimeout };
+  const realm = { domain, defaultCountry, ...(escapeReservedNames && { escapeReservedNames }) };
+  const environment = { realm, log, metrics: new Metrics(), timeout: limits.storeTimeout };
   return {
     environment,
     stores: linkStores(stores, environment),

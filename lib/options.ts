@@ -20,7 +20,7 @@ import { isServerName } from './matrix/user-id.js';
 import { type IndexOptions, indexSettings } from './search/settings.js';
 import { list, section } from './settings/section.js';
 import { decodeOptions, optional, scalar, type ValueOf, withDefault } from './settings/setting.js';
-import { integer, part, text, textual, word } from './settings/values.js';
+import { flag, integer, part, text, textual, word } from './settings/values.js';
 import { isStore, STORE_SHAPE } from './stores/capabilities.js';
 import { tokens } from './tokens.js';
 
@@ -30,6 +30,8 @@ export interface KitOptions {
   readonly domain: string;
   /** The country of phone numbers that are stored without one, such as `DE`. */
   readonly defaultCountry?: string;
+  /** Gives a usable ID to those whose user name Synapse will not register: a number, or one that starts with `_`. */
+  readonly escapeReservedNames?: boolean;
   /** In order of precedence. */
   readonly stores?: readonly Store[];
   /** Without it, the client routes are not served. */
@@ -67,6 +69,7 @@ export const realmFields = {
       isCountry(code.toUpperCase()) ? code.toUpperCase() : undefined,
     ),
   ),
+  escapeReservedNames: optional(flag),
 };
 
 export const serverFields = {

@@ -1,4 +1,4 @@
-import type { Progress } from '../../lib/search/mirror.js';
+import type { Progress } from '../../lib/search/writer.js';
 
 const WIDTH = 30;
 const REDRAW_MS = 100;

@@ -113,6 +113,7 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
       options: {
         domain: matrix.domain,
         defaultCountry: matrix.defaultCountry,
+        ...(matrix.escapeReservedNames && { escapeReservedNames: true }),
         homeserver: hasHomeserver ? createHomeserver(homeserver) : undefined,
         server: {
           hostname: server.hostname,

@@ -6,7 +6,7 @@ import { compact } from '../../lib/runtime/compact.js';
 import type { Flaw } from '../wire/json.js';
 import { convert, object, type Rows } from '../wire/lenient.js';
 import * as messages from '../wire/messages.js';
-import { isIdType, typedId } from '../wire/typed-id.js';
+import { idInMessage, isIdType } from '../wire/typed-id.js';
 
 export interface ReplyFormat<A> {
   readonly json: t.Decoder<unknown, A>;
@@ -67,10 +67,11 @@ export const singleLookup: ReplyFormat<Rows<string>> = {
   plain(lines) {
     if (lines.length > 2) return tooMany(lines, 2);
     const [value = '', type = ''] = lines.map((line) => line.trim()).reverse();
-    if (type !== '' && !isIdType(type)) return E.left('a first line that is neither "localpart" nor "mxid"');
+    if (type !== '' && !isIdType(type) && !value.startsWith('@'))
+      return E.left('a first line that is neither "localpart" nor "mxid"');
     // A type with an empty line after it.
     if (lines.length === 1 && isIdType(value)) return E.right({ rows: [], skipped: 0 });
-    const id = typedId(type || 'localpart', value);
+    const id = idInMessage(type || 'localpart', value);
     return E.right(id === undefined ? { rows: [], skipped: 1 } : { rows: [id], skipped: 0 });
   },
 };
@@ -81,7 +82,7 @@ export const bulkLookup: ReplyFormat<Rows<Mapping>> = {
     E.right(
       table(lines, ([medium, address, ...owner]) => {
         const [value = '', type = ''] = owner.reverse();
-        const id = owner.length > 2 ? undefined : typedId(type || 'localpart', value);
+        const id = owner.length > 2 ? undefined : idInMessage(type || 'localpart', value);
         return medium && address && id ? { threepid: { medium, address }, id } : undefined;
       }),
     ),

@@ -7,8 +7,9 @@ import { decodeJson } from '../wire/json.js';
 import { maybe } from '../wire/lenient.js';
 import { type ProfileCall, profileFrom } from '../wire/lookups.js';
 import * as messages from '../wire/messages.js';
-import { admitted, checkListing, keptRows } from '../wire/outcomes.js';
+import { admitted, keptRows, unambiguous } from '../wire/outcomes.js';
 import type { Origin } from '../wire/store-settings.js';
+import { Tally } from '../wire/tally.js';
 import { callExecutable, valueIn } from './caller.js';
 import type { Executable } from './executable.js';
 import { findingsOf } from './findings.js';
@@ -58,7 +59,7 @@ function directoryFor(
         lines: [[by], [term]],
       };
       const reply = executable && valueIn(await callExecutable(runner, executable, replies.search, question, context));
-      return { users: keptRows(name, reply, context), limited: reply?.limited ?? false };
+      return { users: unambiguous(name, keptRows(name, reply, context), context), limited: reply?.limited ?? false };
     },
   };
 }
@@ -67,18 +68,15 @@ function listingFor({ name, executables: { list } }: ExecSettings, runner: Runne
   if (!list) return undefined;
   const Line = maybe(messages.UserRow);
   return async function* (context): AsyncGenerator<StoreUser> {
-    let [good, skipped] = [0, 0];
+    const tally = new Tally(name, context);
     for await (const lines of runner.stream(list, { values: {}, message: {}, lines: [] }, context)) {
       for (const line of lines) {
         const row = decodeJson(Line, line);
-        if (E.isLeft(row)) skipped++;
-        else if (row.right) {
-          good++;
-          yield row.right;
-        }
+        if (E.isLeft(row)) tally.skip();
+        else if (row.right && tally.admit(row.right)) yield row.right;
       }
     }
-    checkListing(name, good, skipped, context);
+    tally.finish();
   };
 }
 

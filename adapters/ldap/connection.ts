@@ -1,9 +1,11 @@
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectSecurely } from 'node:tls';
-import type { Client, Filter, SearchEntry, SearchRequest, SearchResponse } from 'ldapts';
+import type { BerWriter, Client, SearchEntry, SearchRequest, SearchResponse } from 'ldapts';
 import type { Connection } from '../wire/pool.js';
 import { ReplyMeter } from '../wire/reply-meter.js';
+import { writeFilter } from './filter-encoding.js';
+import type { Filter } from './filters.js';
 import { ldapts } from './library.js';
 import type { Host, LdapSettings } from './settings.js';
 
@@ -98,7 +100,8 @@ export class LdapConnection implements Connection {
       messageId: client._nextMessageId(),
       baseDN: base,
       scope,
-      filter,
+      // A request asks nothing more of its filter.
+      filter: { write: (writer: BerWriter) => writeFilter(writer, filter) } as SearchRequest['filter'],
       attributes: [...attributes],
       sizeLimit,
       // A listing's limit would be for all its pages together.

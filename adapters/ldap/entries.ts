@@ -1,82 +1,121 @@
-import type { Filter, SearchEntry } from 'ldapts';
+import type { SearchEntry } from 'ldapts';
 import type { MatrixUser, StoreUser, Threepid } from '../../lib/contracts/people.js';
 import { lowerAscii } from '../../lib/matrix/user-id.js';
+import type { Reason } from '../../lib/stores/left-out.js';
 import { typedId } from '../wire/typed-id.js';
-import { anyOf, equals } from './filters.js';
+import { leadingValue } from './dn.js';
+import { isOfOtherClass, MARKS, NO_PERSON } from './exclusions.js';
+import { anyOf, equals, type Filter } from './filters.js';
 import type { LdapSettings } from './settings.js';
 
-const ACCOUNT_CONTROL = 'userAccountControl';
-const DISABLED_FLAG = 2;
-
-/** The value of a DN's first part, such as a group's name. Anything that is no DN stays as it is. */
-export function leadingValue(dn: string): string {
-  const value = /^[a-z][\w-]*=((?:[^,+\\]|\\.)+)[,+]\s*[a-z][\w-]*=/is.exec(dn)?.[1];
-  if (value === undefined) return dn;
-  return value.replace(/((?:\\[0-9a-f]{2})+)|\\(.)/gis, (_, bytes?: string, character?: string) =>
-    bytes === undefined ? (character ?? '') : Buffer.from(bytes.replaceAll('\\', ''), 'hex').toString(),
-  );
+/** An entry that is a person with an ID. */
+export interface Found {
+  readonly dn: string;
+  readonly user: StoreUser;
+  /** The values of the role attribute, as they are. */
+  readonly groups: readonly string[];
 }
 
-type Values = (readonly (string | Buffer)[] | undefined)[];
+export interface Excluded {
+  readonly dn: string;
+  readonly reason: Reason;
+}
+
+export const isFound = (read: Found | Excluded): read is Found => 'user' in read;
+
+export const isProxyAddresses = (attribute: string): boolean => /^proxyAddresses$/i.test(attribute);
 
 const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
 
-/** From entries to people, by the `attribute` settings. */
+/** The text values of one attribute of an entry, whatever options such as `;range=0-1499` they come under. */
+export const valuesOf = ({ attributes }: SearchEntry, name: string): string[] =>
+  attributes.flatMap(({ type, values }) =>
+    type.split(';')[0]?.toLowerCase() === name.toLowerCase() ? (values as unknown[]).filter(isText) : [],
+  );
+
+const NO_ACCOUNT: Reason = { why: 'a contact or a built-in account, without a user name' };
+const [CLASS, BUILT_IN] = ['objectClass', 'isCriticalSystemObject'];
+const NONE: readonly string[] = [];
+
+/** From entries to people, by the `attribute` settings. It is the one place that says whether an entry counts. */
 export class Entries {
   /** What to ask the server for. */
   readonly attributes: readonly string[];
+  /** Why a person without the ID's attribute is left out. */
+  readonly withoutId: Reason;
+  /** The same for one whose value is of no use. */
+  readonly withBadId: Reason;
   readonly #settings: LdapSettings;
-  /** Each attribute's place, by its name in lower case and in the spellings that have been met. */
+  /** Each attribute's place, by its name in lower case and as the settings spell it. */
   readonly #places = new Map<string, number>();
-  readonly #addresses: readonly (readonly [string, number])[];
 
   constructor(settings: LdapSettings) {
     const { uid, name, threepid, role } = settings.attribute;
     const named = [
-      uid.value,
-      name,
-      role.value,
-      ACCOUNT_CONTROL,
+      ...[uid.value, name, role.value, CLASS, BUILT_IN],
+      ...MARKS.map(([attribute]) => attribute),
       ...Object.values(threepid).flat(),
       ...settings.directory.attribute.other,
-    ];
+    ].filter(isText);
     this.#settings = settings;
-    this.attributes = [...new Map(named.filter(isText).map((each) => [each.toLowerCase(), each])).values()];
-    for (const each of named.filter(isText)) {
+    this.attributes = [...new Map(named.map((each) => [each.toLowerCase(), each])).values()];
+    for (const each of named) {
       const place = this.attributes.findIndex((other) => other.toLowerCase() === each.toLowerCase());
       this.#places.set(each, place).set(each.toLowerCase(), place);
     }
-    this.#addresses = Object.entries(threepid).flatMap(([medium, all]) =>
-      all.map((each) => [medium, this.#places.get(each) ?? -1] as const),
-    );
+
+    const key = `${settings.name}.attribute.uid`;
+    const instead = /^userPrincipalName$/i.test(uid.value) ? 'sAMAccountName' : 'an attribute that everybody has';
+    this.withoutId = {
+      why: `a person without "${uid.value}"`,
+      mend: `Give them one, or narrow ${settings.name}.filter. Before anybody has an account, you can also set ${key}.value to ${instead}.`,
+    };
+    this.withBadId = {
+      why: `"${uid.value}" holds no ${uid.type === 'mxid' ? 'Matrix ID' : 'user name'}`,
+      mend: `Check ${key}.`,
+    };
   }
 
-  /** `inactive` for a disabled account, and `undefined` for an entry without a usable ID. */
-  read(entry: SearchEntry): StoreUser | 'inactive' | undefined {
+  read(entry: SearchEntry): Found | Excluded {
     const { attribute, directory } = this.#settings;
-    const values: Values = [];
-    for (const { type, values: own } of entry.attributes) {
-      // Active Directory hands out the first 1,500 values of a longer list under a name such as `memberOf;range=0-1499`.
-      const place = this.#places.get(type) ?? this.#places.get(type.toLowerCase().replace(/;range=.*/, ''));
-      if (place !== undefined && own.length > 0) values[place] = own;
+    const dn = entry.name;
+    const { of, variantsOf } = this.#valuesIn(entry);
+    if (isOfOtherClass(of(CLASS))) return { dn, reason: NO_PERSON };
+    for (const [mark, reason, holds] of MARKS) if (of(mark).some(holds)) return { dn, reason };
+
+    const [written, ...otherIds] = of(attribute.uid.value);
+    const id = this.#idFrom(written);
+    if (id === undefined) {
+      if (written !== undefined) return { dn, reason: this.withBadId };
+      return {
+        dn,
+        reason: of(BUILT_IN).includes('TRUE') || of(CLASS).includes('contact') ? NO_ACCOUNT : this.withoutId,
+      };
     }
-    const of = (name: string): string[] => values[this.#places.get(name) ?? -1]?.filter(isText) ?? [];
-    if (Number(of(ACCOUNT_CONTROL)[0]) & DISABLED_FLAG) return 'inactive';
-    const id = this.#idFrom(of(attribute.uid.value)[0]);
-    if (id === undefined) return undefined;
 
     const threepids: Threepid[] = [];
-    for (const [medium, place] of this.#addresses)
-      for (const address of values[place] ?? [])
-        if (isText(address)) threepids.push({ medium, address: bare(medium, address) });
+    for (const [medium, names] of Object.entries(attribute.threepid)) {
+      for (const name of names) {
+        for (const address of of(name)) {
+          // Exchange keeps its SIP, X.400 and X.500 addresses there too.
+          if (medium === 'email' && isProxyAddresses(name) && !/^smtp:/i.test(address)) continue;
+          threepids.push({ medium, address: medium === 'email' ? address.replace(/^smtp:/i, '') : address });
+        }
+      }
+    }
+    const [displayName, ...otherNames] = [...of(attribute.name), ...variantsOf(attribute.name)];
     const groups = of(attribute.role.value);
-    return {
-      id,
-      displayName: of(attribute.name)[0],
-      threepids,
-      roles: attribute.role.type === 'name' ? groups.map(leadingValue) : groups,
-      keywords: directory.attribute.other.flatMap(of).map(leadingValue),
-    };
+    // The server searches every value, so the index has to know them too.
+    const keywords = [
+      ...otherNames,
+      ...(attribute.uid.type === 'mxid' ? [] : otherIds),
+      ...directory.attribute.other.flatMap((name) => [...of(name), ...variantsOf(name)]).map(leadingValue),
+    ];
+    return { dn, groups, user: { id, displayName, threepids, roles: this.rolesFrom(groups), keywords } };
+  }
+
+  rolesFrom(groups: readonly string[]): readonly string[] {
+    return this.#settings.attribute.role.type === 'name' ? groups.map(leadingValue) : groups;
   }
 
   /** Finds the entries that may be this user's. */
@@ -93,6 +132,24 @@ export class Entries {
     );
   }
 
+  /** A variant is a value under an option, such as `cn;lang-ja`. */
+  #valuesIn({ attributes }: SearchEntry): Record<'of' | 'variantsOf', (name: string) => readonly string[]> {
+    const [plain, variants]: [string[][], string[][]] = [[], []];
+    for (const { type, values } of attributes) {
+      const texts = (values as unknown[]).filter(isText);
+      // Active Directory hands out the first 1,500 values of a longer list under a name such as `memberOf;range=0-1499`.
+      const place = this.#places.get(type) ?? this.#places.get(type.toLowerCase().replace(/;range=.*/, ''));
+      const general = place === undefined ? this.#places.get(type.toLowerCase().replace(/;.*/, '')) : undefined;
+      if (place !== undefined && texts.length > 0) plain[place] = texts;
+      if (general !== undefined) (variants[general] ??= []).push(...texts);
+    }
+    const from = (values: string[][]) => (name: string) => {
+      const place = this.#places.get(name);
+      return (place === undefined ? undefined : values[place]) ?? NONE;
+    };
+    return { of: from(plain), variantsOf: from(variants) };
+  }
+
   #idFrom(value: string | undefined): string | undefined {
     const { attribute, activeDirectory, defaultDomain = '' } = this.#settings;
     if (value === undefined || typedId(attribute.uid.type, value) === undefined) return undefined;
@@ -103,7 +160,3 @@ export class Entries {
     return lowerAscii(domain) === lowerAscii(defaultDomain) ? login : `${login}/${domain}`;
   }
 }
-
-/** Exchange writes `smtp:kim@corp.example` in `proxyAddresses`. */
-const bare = (medium: string, address: string): string =>
-  medium === 'email' ? address.replace(/^smtp:/i, '') : address;

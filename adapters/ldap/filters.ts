@@ -1,45 +1,42 @@
 /** Filters are built as objects, in which a value is never syntax. Only the administrator's own are parsed. */
-import type { Filter } from 'ldapts';
-import { ldapts } from './library.js';
 
-/** ldapts takes each `\xx` for a character, where it is a byte of UTF-8. */
-const withLettersDecoded = (written: string): string =>
-  written.replace(/(?:\\[89a-f][0-9a-f])+/gi, (run) => Buffer.from(run.replaceAll('\\', ''), 'hex').toString());
+/** Bytes, where they are not UTF-8. */
+export type Value = string | Buffer;
 
-/** `undefined` if it is no filter. As in ma1sd, there may be white space between its parts. */
-export function parseFilter(written: string): Filter | undefined {
-  const tidy = withLettersDecoded(written.trim())
-    .replace(/\(\s+/g, '(')
-    .replace(/(\)|\([&|!])\s+/g, '$1');
-  // The parser lets a missing bracket at the end pass.
-  if (tidy.split('(').length !== tidy.split(')').length) return undefined;
-  try {
-    return ldapts().FilterParser.parseString(tidy);
-  } catch {
-    return undefined;
-  }
-}
+export type Filter =
+  | { readonly op: 'and' | 'or' | 'not'; readonly filters: readonly Filter[] }
+  | { readonly op: 'present'; readonly attribute: string }
+  | { readonly op: '=' | '>=' | '<=' | '~='; readonly attribute: string; readonly value: Value }
+  /** The pieces around and between the stars. The first and the last may be empty. */
+  | { readonly op: 'substrings'; readonly attribute: string; readonly pieces: readonly Value[] }
+  | {
+      readonly op: 'extensible';
+      readonly attribute: string;
+      readonly rule: string;
+      readonly inDn: boolean;
+      readonly value: Value;
+    };
 
-/** A filter with a token in it, for one address. */
-export const filledIn = (template: string, token: string, address: string): Filter | undefined =>
-  parseFilter(template.replaceAll(token, () => ldapts().Filter.escape(address)));
+export const allOf = (...filters: (Filter | undefined)[]): Filter => ({
+  op: 'and',
+  filters: filters.filter((filter) => filter !== undefined),
+});
 
-/** The same, for whoever has any address. */
-export const filledWithAny = (template: string, token: string): Filter | undefined =>
-  parseFilter(template.replaceAll(token, '*').replace(/\*+/g, '*'));
+export const anyOf = (filters: readonly Filter[]): Filter => ({ op: 'or', filters });
 
-export const allOf = (...filters: (Filter | undefined)[]): Filter =>
-  new (ldapts().AndFilter)({ filters: filters.filter((filter) => filter !== undefined) });
+export const has = (attribute: string): Filter => ({ op: 'present', attribute });
 
-export const anyOf = (filters: Filter[]): Filter => new (ldapts().OrFilter)({ filters });
+export const equals = (attribute: string, value: string): Filter => ({ op: '=', attribute, value });
 
-export const has = (attribute: string): Filter => new (ldapts().PresenceFilter)({ attribute });
-
-export const equals = (attribute: string, value: string): Filter => new (ldapts().EqualityFilter)({ attribute, value });
-
-export const startsWith = (attribute: string, initial: string): Filter =>
-  new (ldapts().SubstringFilter)({ attribute, initial });
+export const startsWith = (attribute: string, start: string): Filter => ({
+  op: 'substrings',
+  attribute,
+  pieces: [start, ''],
+});
 
 /** The pieces in this order, with anything around and between them. */
-export const contains = (attribute: string, ...pieces: string[]): Filter =>
-  new (ldapts().SubstringFilter)({ attribute, any: pieces });
+export const contains = (attribute: string, ...pieces: string[]): Filter => ({
+  op: 'substrings',
+  attribute,
+  pieces: ['', ...pieces, ''],
+});

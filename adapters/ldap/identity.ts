@@ -1,10 +1,11 @@
-import type { Filter } from 'ldapts';
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Mapping, Threepid } from '../../lib/contracts/people.js';
 import type { IdentityStore } from '../../lib/contracts/store.js';
-import { canonicalThreepid, threepidKey } from '../../lib/matrix/threepid.js';
+import { storedThreepid, threepidKey } from '../../lib/matrix/threepid.js';
 import { identityFrom } from '../wire/lookups.js';
-import { anyOf, contains, equals, filledIn, filledWithAny } from './filters.js';
+import { isProxyAddresses } from './entries.js';
+import { filledIn, filledWithAny } from './filter-syntax.js';
+import { anyOf, contains, equals, type Filter } from './filters.js';
 import type { People } from './people.js';
 import type { LdapSettings } from './settings.js';
 
@@ -15,15 +16,16 @@ const LAST_DIGITS = 7;
 export const attributesFor = ({ attribute }: LdapSettings, medium: string): readonly string[] =>
   (Object.hasOwn(attribute.threepid, medium) ? attribute.threepid[medium] : undefined) ?? [];
 
-export const asStoredIn = (attribute: string, address: string): string =>
-  /^proxyAddresses$/i.test(attribute) ? `smtp:${address}` : address;
+/** The ways in which an attribute may hold an e-mail address. */
+export const asStoredIn = (attribute: string, address: string): string[] =>
+  isProxyAddresses(attribute) ? [`smtp:${address}`] : [address, `smtp:${address}`, `mailto:${address}`];
 
 /** Finds whoever may have the address. People write a phone number in any way at all, so only its digits are looked for. */
 export const mayHave = (settings: LdapSettings, { medium, address }: Threepid): Filter[] =>
   attributesFor(settings, medium).flatMap((attribute) => {
     if (medium === 'msisdn')
       return contains(attribute, ...Array.from(address.slice(address.length > 9 ? -LAST_DIGITS : -4)));
-    return equals(attribute, asStoredIn(attribute, address));
+    return (medium === 'email' ? asStoredIn(attribute, address) : [address]).map((value) => equals(attribute, value));
   });
 
 export function ldapIdentity(settings: LdapSettings, people: People): IdentityStore {
@@ -48,7 +50,7 @@ export function ldapIdentity(settings: LdapSettings, people: People): IdentitySt
         context,
       )) {
         for (const stored of user.threepids ?? []) {
-          const threepid = canonicalThreepid(stored, context.realm?.defaultCountry);
+          const threepid = storedThreepid(stored, context.realm?.defaultCountry);
           if (threepid && asked.has(threepidKey(threepid))) mappings.push({ threepid, id: user.id });
         }
       }

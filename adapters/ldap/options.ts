@@ -23,7 +23,7 @@ export interface LdapStoreOptions extends StoreOptions, PoolOptions {
   readonly filter?: string;
   /** With `false`, addresses are not listed for hashed lookup. */
   readonly lookup?: boolean;
-  /** `login@domain` becomes the user name `login/domain`, or `login` for `defaultDomain`. */
+  /** `login@domain` becomes the user name `login/domain`, or `login` for `defaultDomain`. Every Windows name logs in. */
   readonly activeDirectory?: boolean;
   readonly defaultDomain?: string;
   readonly attribute?: {
@@ -34,7 +34,12 @@ export interface LdapStoreOptions extends StoreOptions, PoolOptions {
     /** The attributes for each medium. `email` and `msisdn` have defaults. */
     readonly threepid?: Readonly<Record<string, readonly string[]>>;
     /** The attribute (`memberOf` by default, `''` for none), and whether a role is a group's name or its whole DN. */
-    readonly role?: { readonly type?: 'name' | 'dn'; readonly value?: string };
+    readonly role?: {
+      readonly type?: 'name' | 'dn';
+      readonly value?: string;
+      /** Adds the groups that a person's groups are in. */
+      readonly nested?: boolean;
+    };
   };
   readonly auth?: { readonly enabled?: boolean; readonly filter?: string };
   readonly directory?: {

@@ -3,10 +3,14 @@ import { ldapts } from './library.js';
 
 export const SUCCESS = 0;
 export const SIZE_LIMIT = 4;
+export const REFERRAL = 10;
 export const INVALID_CREDENTIALS = 49;
 
 export const resultOf = (error: unknown): number | undefined =>
   error instanceof ldapts().ResultCodeError ? error.code : undefined;
+
+/** The entry is on another server, is not there, or cannot be, since its name is malformed. */
+export const isElsewhere = (result: number): boolean => [REFERRAL, 32, 34].includes(result);
 
 /** Busy, unavailable, or an error of its own: another server may do better. */
 export const isAiling = (result: number): boolean => [51, 52, 80].includes(result);
@@ -22,7 +26,7 @@ export function describeResult(result: number, store: string): string {
   const key = `${store}.connection`;
   if (result === 32 || result === 34)
     return `found no such base. Check ${key}.baseDn or baseDNs, and that ${key}.bindDn may read it.`;
-  if (result === 10)
+  if (result === REFERRAL)
     return `was referred to another server, and referrals are not followed. Check ${key}.baseDn or baseDNs.`;
   if (result === SIZE_LIMIT) return `was cut short by the server's size limit. Raise that limit for ${key}.bindDn.`;
   if (result === 11)

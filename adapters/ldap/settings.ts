@@ -5,7 +5,7 @@ import { hasDriver } from '../wire/driver.js';
 import { poolFields } from '../wire/pool.js';
 import { type Origin, storeFields } from '../wire/store-settings.js';
 import { checkTls, tlsFields, type TlsOptions } from '../wire/tls-settings.js';
-import { filledIn, parseFilter } from './filters.js';
+import { filledIn, parseFilter } from './filter-syntax.js';
 
 export const FEATURES = ['auth', 'directory', 'identity', 'profile'] as const;
 export type Feature = (typeof FEATURES)[number];
@@ -23,12 +23,19 @@ const attributeOrNone = textual("the name of an attribute, or '' for none", (nam
   name === '' || ATTRIBUTE.test(name) ? name : undefined,
 );
 
+const addressAttributes: Setting<Readonly<Record<string, readonly string[]>>> = {
+  ...refine(dictionary(list(attribute)), (given) => ({ ...DEFAULT_ADDRESSES, ...given })),
+  // Any medium may stand here. These two are named so that `attribute.email` is pointed to its place.
+  fields: { email: list(attribute), msisdn: list(attribute) },
+};
+
 const feature = { enabled: withDefault(flag, true), filter: optional(word) };
 
 const featureFields = {
   filter: optional(word),
   lookup: withDefault(flag, true),
-  activeDirectory: withDefault(flag, false),
+  // Unset it is off too, but then `check` speaks up if the server is one.
+  activeDirectory: optional(flag),
   defaultDomain: optional(word),
   attribute: section({
     uid: section({
@@ -36,11 +43,12 @@ const featureFields = {
       value: withDefault(attribute, 'userPrincipalName'),
     }),
     name: withDefault(attribute, 'displayName'),
-    threepid: refine(dictionary(list(attribute)), (given): Readonly<Record<string, readonly string[]>> => ({
-      ...DEFAULT_ADDRESSES,
-      ...given,
-    })),
-    role: section({ type: withDefault(oneOf('name', 'dn'), 'name'), value: withDefault(attributeOrNone, 'memberOf') }),
+    threepid: addressAttributes,
+    role: section({
+      type: withDefault(oneOf('name', 'dn'), 'name'),
+      value: withDefault(attributeOrNone, 'memberOf'),
+      nested: withDefault(flag, false),
+    }),
   }),
   auth: section(feature),
   directory: section({ ...feature, attribute: section({ other: list(attribute) }) }),
@@ -98,7 +106,7 @@ function hostFrom(
 
 function checkFilters(settings: LdapSettings, reject: Reject): void {
   const example =
-    'is no LDAP filter. Write it like (&(objectClass=person)(mail=*)), with \\28 and \\29 for brackets in a value.';
+    'is no LDAP filter. Write it like (&(objectClass=person)(mail=*)), with \\28, \\29 and \\5c for brackets and backslashes in a value.';
   const filters = [['filter', settings.filter], ...FEATURES.map((name) => [`${name}.filter`, settings[name].filter])];
   for (const [key = '', filter] of filters) if (filter !== undefined && !parseFilter(filter)) reject(key, example);
   const { token, medium } = settings.identity;
@@ -122,7 +130,7 @@ export function ldapSettings(origin: Origin): Setting<LdapSettings> {
       bindDn: optional(word),
       bindPassword: optional(text),
       baseDn: optional(word),
-      baseDNs: list(optional(word)),
+      baseDNs: list(optional(textual('a DN', (dn) => dn))),
     }),
   });
 
@@ -131,7 +139,9 @@ export function ldapSettings(origin: Origin): Setting<LdapSettings> {
     const { bindDn, bindPassword } = connection;
     const written = connection.host.flatMap((host) => host?.split(/[\s,]+/) ?? []);
     const hosts = written.flatMap((host) => hostFrom(host, connection) ?? []);
-    const bases = [...new Set([...connection.baseDNs, connection.baseDn])].filter((base) => base !== undefined);
+    const named = [...new Set([...connection.baseDNs, connection.baseDn])].filter((base) => base !== undefined);
+    // By itself, '' is the root, as a global catalog is searched. Beside a real base it is a blank that was left in.
+    const bases = named.length > 1 ? named.filter((base) => base !== '') : named;
     const tls = checkTls(connection, (path, predicate) => reject(`connection${path && '.'}${path}`, predicate));
 
     if (written.length === 0) reject('connection.host', "is missing. Set it to the directory server's name.");

@@ -1,12 +1,12 @@
 import type { Realm } from '../../lib/contracts/call.js';
 import type { Mapping, Person, StoreUser, Threepid } from '../../lib/contracts/people.js';
-import { threepidKey } from '../../lib/matrix/threepid.js';
+import { canonicalThreepid, threepidKey } from '../../lib/matrix/threepid.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { Pacer } from '../../lib/runtime/pacer.js';
 import { Analyzer } from '../../lib/search/analyzer.js';
 import { noKeys } from '../../lib/search/keys.js';
 import { byStanding, type Standing, standingOf } from '../../lib/search/ranking.js';
-import { cleanThreepid, toPerson } from '../../lib/stores/person.js';
+import { toPerson } from '../../lib/stores/person.js';
 import type { MemoryIdentity } from './settings.js';
 
 export interface Member {
@@ -36,11 +36,17 @@ export class Roster {
   constructor(identities: readonly MemoryIdentity[], source: string, realm: Realm) {
     this.#realm = realm;
     this.#analyzer = new Analyzer(realm);
+    const ambiguous = new Set<string>();
     for (const identity of identities) {
       const user = toStoreUser(identity);
       const person = toPerson(user, source, realm);
-      if (!person || this.#members.has(person.userId)) continue;
+      if (!person) continue;
+      // The settings cannot tell that `kim` is `@kim:example.org`.
+      if (this.#members.has(person.userId)) ambiguous.add(person.userId);
       this.#members.set(person.userId, { user, person, password: identity.password });
+    }
+    for (const userId of ambiguous) this.#members.delete(userId);
+    for (const { user, person } of this.#members.values()) {
       for (const threepid of person.threepids ?? []) {
         const key = threepidKey(threepid);
         this.#owners.set(key, [...(this.#owners.get(key) ?? []), { threepid, id: user.id }]);
@@ -53,7 +59,7 @@ export class Roster {
   }
 
   ownersOf(asked: Threepid): readonly Mapping[] {
-    const threepid = cleanThreepid(asked, this.#realm);
+    const threepid = canonicalThreepid(asked, this.#realm.defaultCountry);
     return (threepid && this.#owners.get(threepidKey(threepid))) ?? [];
   }
 

@@ -5,6 +5,7 @@ import { optional, refine, scalar, type Setting } from '../../lib/settings/setti
 import { flag, text, textual, word } from '../../lib/settings/values.js';
 import { isKnownHash, looksLikeHash } from '../wire/password.js';
 import { type Origin, storeFields, type StoreOptions } from '../wire/store-settings.js';
+import { NO_REALM } from '../wire/tally.js';
 
 /** One person in a memory store. */
 export interface MemoryIdentity extends Profile {
@@ -30,16 +31,13 @@ export interface MemorySettings {
   readonly identities: readonly MemoryIdentity[];
 }
 
-/** Stands in for the real domain until a call brings it. */
-export const NO_DOMAIN = 'invalid';
-
 const password = scalar('plain text, or a whole bcrypt or argon2 hash', (input) => {
   const given = typeof input === 'number' ? String(input) : input;
   return typeof given === 'string' && (isKnownHash(given) || !looksLikeHash(given)) ? given : undefined;
 });
 
 const identity = section({
-  username: textual('a user name or a full Matrix ID', (name) => userFromStore(name, NO_DOMAIN) && name),
+  username: textual('a user name or a full Matrix ID', (name) => userFromStore(name, NO_REALM) && name),
   password: optional(password),
   displayName: optional(text),
   avatarUrl: optional(text),
@@ -53,7 +51,7 @@ export function memorySettings(origin: Origin): Setting<MemorySettings> {
   return refine(fields, (settings, reject): MemorySettings => {
     const seen = new Set<string | undefined>();
     for (const [at, { username }] of settings.identities.entries()) {
-      const userId = userFromStore(username, NO_DOMAIN)?.userId;
+      const userId = userFromStore(username, NO_REALM)?.userId;
       if (seen.has(userId))
         reject(`identities.${at}.username`, 'is that of an earlier identity, case aside. Keep one.');
       seen.add(userId);

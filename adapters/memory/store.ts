@@ -1,12 +1,14 @@
 import type { CallContext } from '../../lib/contracts/call.js';
-import type { Profile } from '../../lib/contracts/people.js';
+import type { Profile, StoreUser } from '../../lib/contracts/people.js';
 import type { Store } from '../../lib/contracts/store.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
+import { mappingsIn } from '../wire/lookups.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
 import type { Origin } from '../wire/store-settings.js';
+import { NO_REALM, Tally } from '../wire/tally.js';
 import { Roster, toStoreUser } from './roster.js';
-import { type MemorySettings, memorySettings, NO_DOMAIN } from './settings.js';
+import { type MemorySettings, memorySettings } from './settings.js';
 
 const profileOf = ({ displayName, avatarUrl, threepids, roles }: Profile): Profile =>
   compact({ displayName, avatarUrl, threepids, roles });
@@ -17,22 +19,25 @@ function createStore({ name, enabled, index, identities }: MemorySettings): Stor
   // An unknown user costs as much time as a known one, so that the delay does not tell them apart.
   const decoy = identities.find(({ password = '' }) => isKnownHash(password))?.password ?? '';
 
-  function rosterFor({ realm }: CallContext, domain = realm?.domain ?? NO_DOMAIN): Roster {
-    const key = `${domain} ${realm?.defaultCountry ?? ''}`;
+  function rosterFor({ realm }: CallContext, domain = realm?.domain ?? NO_REALM.domain): Roster {
+    const key = `${domain} ${realm?.defaultCountry ?? ''} ${String(realm?.escapeReservedNames)}`;
     const roster = rosters.get(key) ?? new Roster(identities, name, { ...realm, domain });
     rosters.set(key, roster);
     return roster;
   }
 
+  async function* list(context?: CallContext): AsyncGenerator<StoreUser> {
+    const tally = context && new Tally(name, context);
+    for (const identity of identities) {
+      const user = toStoreUser(identity);
+      if (tally?.admit(user, identity.username) ?? true) yield user;
+    }
+    tally?.finish();
+  }
+
   return {
     name,
-    users: index
-      ? {
-          async *list() {
-            for (const identity of identities) yield toStoreUser(identity);
-          },
-        }
-      : undefined,
+    users: index ? { list } : undefined,
     auth: identities.every(({ password }) => !password)
       ? undefined
       : {
@@ -54,10 +59,7 @@ function createStore({ name, enabled, index, identities }: MemorySettings): Stor
         const roster = rosterFor(context);
         return threepids.flatMap((threepid) => roster.ownersOf(threepid));
       },
-      async *list() {
-        for (const { username, threepids = [] } of identities)
-          for (const threepid of threepids) yield { threepid, id: username };
-      },
+      list: mappingsIn(list),
     },
     profile: {
       async getProfile(user, _fields, context) {

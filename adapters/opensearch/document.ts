@@ -7,7 +7,7 @@ import { tokensOf } from './tokens.js';
  * The version of the mapping, the tokens and the analyzer's keys together. Raising it makes kits rebuild the index from
  * its `entries`, so `Entry` must go on reading those of every earlier version.
  */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 const stored = { type: 'keyword', index: false, doc_values: false };
 

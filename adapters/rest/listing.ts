@@ -3,7 +3,7 @@ import { UnavailableError } from '../../lib/contracts/errors.js';
 import type { UserSource } from '../../lib/contracts/store.js';
 import { maybe, object, rows } from '../wire/lenient.js';
 import { UserRow } from '../wire/messages.js';
-import { checkListing } from '../wire/outcomes.js';
+import { Tally } from '../wire/tally.js';
 import type { Endpoint, EndpointSpec } from './endpoint.js';
 
 const PAGE_SIZE = 1000;
@@ -15,12 +15,11 @@ export const listSpec: EndpointSpec<t.TypeOf<typeof Page>> = { reply: Page, exam
 export function listing(name: string, fetchPage: Endpoint<t.TypeOf<typeof Page>>): UserSource['list'] {
   return async function* (context) {
     const followed = new Set<string | number>();
-    let [good, skipped] = [0, 0];
+    const tally = new Tally(name, context);
     for (let from: string | number | undefined; ;) {
       const { users, next } = (await fetchPage({ limit: PAGE_SIZE, from }, context)) ?? {};
-      good += users?.rows.length ?? 0;
-      skipped += users?.skipped ?? 0;
-      yield* users?.rows ?? [];
+      tally.skip(users?.skipped ?? 0);
+      yield* users?.rows.filter((user) => tally.admit(user)) ?? [];
       if (next === undefined || next === false || next === '') break;
       if (followed.has(next))
         throw new UnavailableError(
@@ -29,6 +28,6 @@ export function listing(name: string, fetchPage: Endpoint<t.TypeOf<typeof Page>>
         );
       followed.add((from = next));
     }
-    checkListing(name, good, skipped, context);
+    tally.finish();
   };
 }

@@ -4,7 +4,7 @@ import { refine, type Setting } from '../../lib/settings/setting.js';
 import { HttpClient } from '../wire/http-client.js';
 import { identityFrom, type ProfileCall, profileFrom } from '../wire/lookups.js';
 import * as messages from '../wire/messages.js';
-import { admitted, keptRows } from '../wire/outcomes.js';
+import { admitted, keptRows, unambiguous } from '../wire/outcomes.js';
 import { unreachable } from '../wire/reachability.js';
 import type { Origin } from '../wire/store-settings.js';
 import { type Endpoint, endpoint, type EndpointSpec } from './endpoint.js';
@@ -42,7 +42,7 @@ function createStore(settings: RestSettings): Store {
   const directory: DirectoryProvider | undefined = search && {
     async search({ by, term }, context) {
       const reply = await search(messages.searchRequest(by, term), context, whoAsks(context));
-      return { users: keptRows(name, reply, context), limited: reply?.limited ?? false };
+      return { users: unambiguous(name, keptRows(name, reply, context), context), limited: reply?.limited ?? false };
     },
   };
 

@@ -2,7 +2,7 @@ import type { CallContext } from '../../lib/contracts/call.js';
 import type { Finding } from '../../lib/contracts/store.js';
 import { reasonOf } from '../../lib/stores/finding.js';
 import { Database } from './database.js';
-import { idIn } from './people.js';
+import { idIn } from './rows.js';
 import type { Query, SqlSettings } from './settings.js';
 
 const SAMPLE = 20;

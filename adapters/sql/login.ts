@@ -1,34 +1,27 @@
-import type { MatrixUser } from '../../lib/contracts/people.js';
 import type { AuthProvider } from '../../lib/contracts/store.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
-import type { Database } from './database.js';
-import { type Draft, idIn, rowReader } from './people.js';
+import { type Accounts, areSeveral } from './accounts.js';
+import { type Draft, idIn, rowReader } from './rows.js';
 import type { Query } from './settings.js';
 
-export const nameFor = ({ type }: Query, user: MatrixUser): string => (type === 'mxid' ? user.userId : user.username);
-
 /** The ID comes from the row: a database may well match `kím`, or `kim ` with a space, to `kim`. */
-export function sqlLogin(store: string, database: Database, query: Query): AuthProvider {
+export function sqlLogin(store: string, accounts: Accounts, query: Query): AuthProvider {
   // An unknown user costs as much time as the last known one did, so that the delay does not tell them apart.
   let decoy: string | undefined;
 
   return {
-    async authenticate({ user, password }, { signal, logger }) {
+    async authenticate({ user, password }, context) {
       const { userId } = user;
-      const { columns, rows } = await database.all(query, [nameFor(query, user)], signal);
-      const distinct = (column: string): (string | null | undefined)[] => [
-        ...new Set(rows.map((row) => row[columns.indexOf(column)])),
-      ];
-      const [ids, hashes] = [distinct('uid'), distinct('password_hash')];
-
+      const found = await accounts.rowsOf(user, query, context);
+      const { columns, rows, ids, hashes } = found;
       const [id, hash] = [idIn(query, ids[0]), hashes[0]];
 
       let flaw: string | undefined;
-      if (ids.length > 1 || hashes.length > 1) flaw = 'gives several accounts';
+      if (areSeveral(found)) flaw = 'gives several accounts';
       else if (rows.length > 0 && id === undefined) flaw = `gives a uid that is no ${query.type ?? 'ID'}`;
       else if (hash && !isKnownHash(hash)) flaw = 'gives a password_hash that is neither bcrypt nor argon2';
-      if (flaw) logger.warn({ store, userId }, `${store}: login of ${userId} refused: ${query.key} ${flaw}`);
+      if (flaw) context.logger.warn({ store, userId }, `${store}: login of ${userId} refused: ${query.key} ${flaw}`);
       if (flaw || id === undefined || !hash || password === '') {
         if (decoy) await verifyPassword(password, decoy);
         return undefined;

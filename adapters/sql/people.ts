@@ -1,90 +1,104 @@
 import type { CallContext } from '../../lib/contracts/call.js';
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import type { Mapping, StoreUser, Threepid } from '../../lib/contracts/people.js';
+import type { Mapping, StoreUser } from '../../lib/contracts/people.js';
 import { StringTable } from '../../lib/runtime/string-table.js';
 import { checkListing } from '../wire/outcomes.js';
-import { typedId } from '../wire/typed-id.js';
+import { contentOf, Tally } from '../wire/tally.js';
+import type { Accounts } from './accounts.js';
 import type { Database } from './database.js';
+import { type Draft, idIn, rowReader } from './rows.js';
 import type { Row } from './session.js';
 import type { Query } from './settings.js';
 
-/** The ID in a cell, unless it is not what the query's type says. */
-export function idIn({ type }: Query, cell: string | null | undefined): string | undefined {
-  if (!cell) return undefined;
-  return type === undefined ? cell : typedId(type, cell);
+/** The rows that have one ID. */
+interface Run {
+  readonly person: Draft;
+  readonly rows: Row[];
+  readonly add: ReturnType<typeof rowReader>;
 }
 
-export interface Draft extends StoreUser {
-  displayName?: string;
-  avatarUrl?: string;
-  threepids?: Threepid[];
-  roles?: string[];
-  keywords?: string[];
+/** The rows of a run by the name that they give, if they give more than one. */
+function byName({ person: { id }, rows, add }: Run): Draft[] {
+  if (rows.length === 1) return [];
+  const named = new Map<string, Draft>();
+  for (const row of rows) {
+    const alone: Draft = { id };
+    add(alone, row);
+    const earlier = named.get(alone.displayName ?? '');
+    if (earlier) add(earlier, row);
+    else if (alone.displayName) named.set(alone.displayName, alone);
+  }
+  return named.size > 1 ? [...named.values()] : [];
 }
 
-/** Gives the way to add a row with these columns to a person. A field without a column stays unknown, rather than empty. */
-export function rowReader(columns: readonly string[]): (person: Draft, row: Row) => void {
-  const at = (name: string): number => columns.indexOf(name);
-  const all = (name: string): number[] => columns.flatMap((column, place) => (column === name ? place : []));
-  const [name, avatar, medium, address] = [at('display_name'), at('avatar_url'), at('medium'), at('address')];
-  const addresses = ['email', 'msisdn'].flatMap((own) => all(own).map((place) => ({ own, place })));
-  const [roles, keywords] = [all('role'), all('keywords')];
-  const hasAddresses = addresses.length > 0 || (medium >= 0 && address >= 0);
+/** Whether several names are those of several people. Unless the login knows, they are if each has other addresses. */
+async function areSeveral(names: readonly Draft[], accounts: Accounts, context: CallContext): Promise<boolean> {
+  const count = await accounts.count(names[0]?.id ?? '', context);
+  if (count) return count === 'several';
+  return new Set(names.map(({ id, threepids }) => contentOf({ id, threepids }))).size > 1;
+}
 
-  function gather(into: string[], places: readonly number[], row: Row): void {
-    for (const place of places) {
-      const value = row[place];
-      if (value && !into.includes(value)) into.push(value);
+async function* runsOf(database: Database, query: Query, tally: Tally, signal: AbortSignal): AsyncGenerator<Run[]> {
+  let run: Run | undefined;
+  for await (const { columns, rows } of database.list(query, signal)) {
+    const [uid, add] = [columns.indexOf('uid'), rowReader(columns)];
+    const ended: Run[] = [];
+    for (const row of rows) {
+      const id = idIn(query, row[uid]);
+      if (id === undefined) {
+        tally.skip();
+        continue;
+      }
+      if (id !== run?.person.id) {
+        if (run) ended.push(run);
+        run = { person: { id }, rows: [], add };
+      }
+      run.rows.push(row);
+      add(run.person, row);
     }
+    yield ended;
   }
-  function addAddress(into: Threepid[], kind: string | null | undefined, value: string | null | undefined): void {
-    if (kind && value && !into.some((other) => other.address === value && other.medium === kind))
-      into.push({ medium: kind, address: value });
-  }
+  if (run) yield [run];
+}
 
-  return (person, row) => {
-    if (name >= 0) person.displayName ??= row[name] ?? undefined;
-    if (avatar >= 0) person.avatarUrl ??= row[avatar] ?? undefined;
-    if (roles.length > 0) gather((person.roles ??= []), roles, row);
-    if (keywords.length > 0) gather((person.keywords ??= []), keywords, row);
-    if (!hasAddresses) return;
-    const threepids = (person.threepids ??= []);
-    for (const { own, place } of addresses) addAddress(threepids, own, row[place]);
-    if (address >= 0) addAddress(threepids, row[medium], row[address]);
-  };
+export interface Listed {
+  readonly store: string;
+  readonly database: Database;
+  readonly accounts: Accounts;
+  readonly query: Query;
+  /** As the store's `verbatimIds`. */
+  readonly verbatim: boolean;
 }
 
 /** The people of `list.query`, in which a join may give a person several rows. */
 export async function* listPeople(
-  store: string,
-  database: Database,
-  query: Query,
+  { store, database, accounts, query, verbatim }: Listed,
   context: CallContext,
 ): AsyncGenerator<StoreUser> {
   const seen = new StringTable();
-  let person: Draft | undefined;
-  let skipped = 0;
-  for await (const { columns, rows } of database.list(query, context.signal)) {
-    const [uid, add] = [columns.indexOf('uid'), rowReader(columns)];
-    for (const row of rows) {
-      const id = idIn(query, row[uid]);
-      if (id === undefined) {
-        skipped++;
-        continue;
+  const tally = new Tally(store, context, verbatim);
+  for await (const runs of runsOf(database, query, tally, context.signal)) {
+    for (const run of runs) {
+      const { person } = run;
+      const { id, displayName } = person;
+      const known = seen.size;
+      const isApart = seen.add(id) < known;
+      const isAdmitted = tally.admit(person, `${id}\0${displayName ?? ''}`);
+      // The index would keep the first part of such a person, and lose the rest.
+      if (isApart && (isAdmitted || displayName === undefined))
+        throw new UnavailableError(store, `${query.key} gives one person's rows apart. Add ORDER BY uid.`);
+      if (!isAdmitted) continue;
+
+      const names = byName(run);
+      if (names.length === 0) yield person;
+      else if (await areSeveral(names, accounts, context)) tally.ambiguous(id, names.length);
+      else {
+        const otherNames = names.flatMap((name) => (name.displayName === displayName ? [] : (name.displayName ?? [])));
+        yield { ...person, keywords: [...otherNames, ...(person.keywords ?? [])] };
       }
-      if (id !== person?.id) {
-        if (person) yield person;
-        // The index would keep the first part of such a person, and lose the rest.
-        const known = seen.size;
-        if (seen.add(id) < known)
-          throw new UnavailableError(store, `${query.key} gives one person's rows apart. Add ORDER BY uid.`);
-        person = { id };
-      }
-      add(person, row);
     }
   }
-  if (person) yield person;
-  checkListing(store, seen.size, skipped, context);
+  tally.finish();
 }
 
 /** The addresses of `lookup.query`. */

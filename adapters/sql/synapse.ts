@@ -31,5 +31,5 @@ export const storeSetting = (origin: Origin): Setting<Store> =>
   refine(sqlSettings(origin, SYNAPSE), (settings, reject) => {
     if (settings.location !== undefined && settings.dialect === 'mysql')
       reject('type', 'must be postgresql or sqlite, which are what Synapse runs on.');
-    return { ...createStore(settings), verbatimIds: true };
+    return { ...createStore(settings, true), verbatimIds: true };
   });

@@ -2,8 +2,10 @@ import pLimit from 'p-limit';
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Mapping, MatrixUser, Profile, Threepid } from '../../lib/contracts/people.js';
 import type { IdentityStore, ProfileProvider, UserSource } from '../../lib/contracts/store.js';
-import { canonicalThreepid, threepidKey } from '../../lib/matrix/threepid.js';
+import { storedThreepid, threepidKey } from '../../lib/matrix/threepid.js';
 import { compact } from '../../lib/runtime/compact.js';
+import { countingIn, LeftOut } from '../../lib/stores/left-out.js';
+import { userIdOf } from './tally.js';
 
 export interface LookupCalls {
   /** Resolves to the IDs of the address's owners. */
@@ -38,14 +40,15 @@ const byScanning =
   async (threepids, context) => {
     const asked = new Set(threepids.map(threepidKey));
     const found: Mapping[] = [];
-    for await (const mapping of list(context)) {
-      const threepid = canonicalThreepid(mapping.threepid, context.realm?.defaultCountry);
+    const leftOut = new LeftOut();
+    for await (const mapping of list(countingIn(leftOut, context))) {
+      const threepid = storedThreepid(mapping.threepid, context.realm?.defaultCountry);
       if (threepid && asked.has(threepidKey(threepid))) found.push(mapping);
     }
-    return found;
+    return found.filter(({ id }) => !leftOut.ambiguous.has(userIdOf(id, context) ?? ''));
   };
 
-const mappingsIn = (users: UserSource['list']): List =>
+export const mappingsIn = (users: UserSource['list']): List =>
   async function* (context) {
     for await (const { id, threepids = [] } of users(context)) for (const threepid of threepids) yield { threepid, id };
   };

@@ -3,7 +3,7 @@ import * as t from 'io-ts';
 import type { Account, Mapping, MatrixUser, Profile, StoreUser, Threepid } from '../../lib/contracts/people.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { convert, goodRows, ifValid, mapped, maybe, object, reader, type Rows, rows, text, truth } from './lenient.js';
-import { typedId } from './typed-id.js';
+import { idInMessage } from './typed-id.js';
 
 export const profileRequest = (user: MatrixUser): Record<'mxid' | 'localpart' | 'domain', string> => ({
   mxid: user.userId,
@@ -26,7 +26,7 @@ export const bulkLookupRequest = (threepids: readonly Threepid[]): object => ({
 });
 
 const Id = convert(object({ type: maybe(text), value: text }), ({ type = 'localpart', value }, context) => {
-  const id = typedId(type, value);
+  const id = idInMessage(type, value);
   return id === undefined ? t.failure<string>(value, context) : t.success(id);
 });
 

@@ -1,10 +1,11 @@
 /** From a decoded reply to what the contracts want, logging what has to be left out. */
 import type { CallContext } from '../../lib/contracts/call.js';
-import { UnavailableError } from '../../lib/contracts/errors.js';
-import type { Account, MatrixUser } from '../../lib/contracts/people.js';
+import type { Account, MatrixUser, StoreUser } from '../../lib/contracts/people.js';
+import { LeftOut } from '../../lib/stores/left-out.js';
 import { reportSkipped } from '../../lib/stores/person.js';
 import type { Rows } from './lenient.js';
 import type { Verdict } from './messages.js';
+import { Tally, userIdOf } from './tally.js';
 
 export function admitted(
   store: string,
@@ -22,9 +23,25 @@ export function keptRows<A>(store: string, reply: Rows<A> | undefined, { logger 
   return reply?.rows ?? [];
 }
 
-/** A listing in which nothing can be read is a fault, and must not pass for one that is empty. */
-export function checkListing(store: string, good: number, skipped: number, { logger }: CallContext): void {
-  if (good === 0 && skipped > 0)
-    throw new UnavailableError(store, `none of the ${skipped} rows of the listing could be read`);
-  reportSkipped(logger, store, skipped, 'not a row of the listing, or without an ID');
+/** For a listing whose rows need no judging. See `Tally`. */
+export function checkListing(store: string, good: number, skipped: number, context: CallContext): void {
+  const tally = new Tally(store, context);
+  tally.count(good);
+  tally.skip(skipped);
+  tally.finish();
+}
+
+/** The rows of a search, less those that have one ID and are plainly not one person. */
+export function unambiguous(store: string, users: readonly StoreUser[], context: CallContext): readonly StoreUser[] {
+  const names = new Map<string, string>();
+  const leftOut = new LeftOut();
+  for (const { id, displayName } of users) {
+    const userId = userIdOf(id, context);
+    if (userId === undefined || !displayName) continue;
+    if (!names.has(userId)) names.set(userId, displayName);
+    else if (names.get(userId) !== displayName) leftOut.addAmbiguous(userId);
+  }
+  if (leftOut.ambiguous.size === 0) return users;
+  leftOut.log(store, context.logger);
+  return users.filter(({ id }) => !leftOut.ambiguous.has(userIdOf(id, context) ?? ''));
 }

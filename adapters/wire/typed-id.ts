@@ -8,3 +8,7 @@ export function typedId(type: string, value: string): string | undefined {
   if (value === '' || !isIdType(type)) return undefined;
   return value.startsWith('@') === /mxid/i.test(type) ? value : undefined;
 }
+
+/** Likewise for ma1sd's messages, in which every type but `localpart` means a Matrix ID. */
+export const idInMessage = (type: string, value: string): string | undefined =>
+  value.startsWith('@') && type.trim().toLowerCase() !== 'localpart' ? value : typedId(type, value);

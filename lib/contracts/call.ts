@@ -6,6 +6,8 @@ export interface Realm {
   readonly domain: string;
   /** The country of phone numbers that are written without one, such as `DE`. */
   readonly defaultCountry?: string;
+  /** A user name that Synapse will not register has its first character escaped: `100234` is `@=3100234`. */
+  readonly escapeReservedNames?: boolean;
 }
 
 /** What the kit hands to a store with each call. */

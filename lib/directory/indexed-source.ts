@@ -4,7 +4,7 @@ import type { IndexPage, IndexQuery, IndexRecord, SearchIndex } from '../contrac
 import type { Condition } from '../contracts/search-terms.js';
 import { LOCAL_TAG, type Query, roleTag, UNKNOWN_ROLES_TAG } from '../search/analyzer.js';
 import { all, any, test } from '../search/conditions.js';
-import type { Mirror } from '../search/mirror.js';
+import type { IndexWriter } from '../search/writer.js';
 import { isInactive, rowsIn } from '../search/records.js';
 import { type Link, type LinkCall, orOutage } from '../stores/link.js';
 import { type Probe, PROBE_NAME } from '../stores/probe.js';
@@ -31,13 +31,13 @@ function hiddenPrefixes(globs: readonly string[]): Condition | undefined {
 
 /** The reading side of the index. */
 export class IndexedSource {
-  readonly mirror: Mirror;
+  readonly mirror: IndexWriter;
   readonly #index: Link<SearchIndex>;
   readonly #preferLocal: boolean;
   readonly #unless: Condition | undefined;
   readonly #probe: Probe;
 
-  constructor(index: Link<SearchIndex>, mirror: Mirror, settings: DirectorySettings) {
+  constructor(index: Link<SearchIndex>, mirror: IndexWriter, settings: DirectorySettings) {
     this.mirror = mirror;
     this.#index = index;
     this.#preferLocal = settings.preferLocal;

@@ -2,14 +2,15 @@ import type { CallContext, Realm } from '../contracts/call.js';
 import { TokenRefusedError, UnavailableError } from '../contracts/errors.js';
 import type { Caller, Homeserver } from '../contracts/homeserver.js';
 import type { Person, StoreUser } from '../contracts/people.js';
-import type { DirectoryProvider, Store } from '../contracts/store.js';
+import type { DirectoryProvider } from '../contracts/store.js';
 import { userFromInput } from '../matrix/user-id.js';
 import { Pacer } from '../runtime/pacer.js';
+import { searchWords } from '../search/live-words.js';
 import type { Link, LinkCall } from '../stores/link.js';
 import { reportSkipped, toPerson } from '../stores/person.js';
 import { type Probe, PROBE_ADDRESS, PROBE_NAME } from '../stores/probe.js';
 import { callerKey, homeserverProbe } from '../stores/sign-in.js';
-import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
+import { HOMESERVER, isVerbatim, type StoreLink } from '../stores/store-links.js';
 
 /** What one source found. */
 export interface Harvest {
@@ -46,21 +47,22 @@ async function toPeople(
 }
 
 /** A backend knows user names, not Matrix IDs: it would never find `kim:example.org`, nor `@kim:exa`. */
-function idBeingTyped(term: string, { domain }: Realm): { username: string; start: string } | undefined {
+function idBeingTyped(term: string, realm: Realm): { username: string; start: string } | undefined {
   const [, sigil, name, server = ''] = /^(@?)([^\s:@]+):(\S*)$/.exec(term) ?? [];
   const user =
-    name !== undefined && (sigil === '@' || domain.startsWith(server)) ? userFromInput(name, domain) : undefined;
+    name !== undefined && (sigil === '@' || realm.domain.startsWith(server)) ? userFromInput(name, realm) : undefined;
   return user && { username: user.username, start: `@${user.localpart}:${server.toLowerCase()}` };
 }
 
 export function askStore(
-  link: Link<Store>,
+  link: StoreLink,
   directory: DirectoryProvider,
   by: 'name' | 'threepid',
   { term, limit, call, span, realm }: LiveQuestion,
 ): Promise<Harvest> {
   const meant = by === 'name' ? idBeingTyped(term, realm) : undefined;
   const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
+  const bare = by === 'name' && !meant ? searchWords(query.term).join(' ') : '';
   const probe: Probe = {
     timeout: span,
     run: (context) =>
@@ -68,10 +70,14 @@ export function askStore(
   };
   return link.call(
     `search by ${by}`,
-    { ...call, key: `${limit} ${term}`, personal: [query.term], probe },
+    { ...call, key: `${limit} ${term}`, personal: [query.term, bare], probe },
     async (context) => {
-      const { users, limited } = await directory.search(query, context);
-      const rows = await toPeople(users, link, realm, context);
+      let { users, limited } = await directory.search(query, context);
+      // Most backends compare letter by letter, and would not find Sam Lee for `Sam, Lee`.
+      if (users.length === 0 && bare !== '' && bare !== query.term)
+        ({ users, limited } = await directory.search({ ...query, term: bare }, context));
+      const people = await toPeople(users, link, realm, context);
+      const rows = people.filter(({ userId }) => !link.conflicts.isAmbiguous(userId));
       if (meant)
         return { rows: rows.filter(({ userId }) => userId.toLowerCase().startsWith(meant.start)), limited: false, by };
       return { rows, limited: !!(limited as unknown), by };

@@ -29,8 +29,9 @@ export class Merge {
     const rows = given.length === 1 ? given : given.toSorted(byPrecedence);
     const ownsAddress = this.#query.term.isAddress && rows.some((row) => this.live.get(row) === 'threepid');
     const standing = standingOf(this.#query, analyzer.analyse(userId, rows), { preferLocal, ownsAddress });
-    // A backend may match on things that it does not show us.
-    return standing.kind || rows.some((row) => this.live.has(row)) ? { userId, rows, standing } : undefined;
+    // A backend may match on things that it does not show us. But not on a domain, which would list everybody.
+    const isVouchedFor = (row: Person): boolean => this.live.has(row) && !analyzer.matchesDomainOnly(this.#query, row);
+    return standing.kind || rows.some(isVouchedFor) ? { userId, rows, standing } : undefined;
   };
 
   /** For somebody whose level the index has found, by the same conditions that `judge` would test again. */

@@ -1,8 +1,8 @@
 import { UnavailableError } from '../contracts/errors.js';
-import type { Store } from '../contracts/store.js';
 import type { ProfileReader } from '../profile/service.js';
 import { boundedMap } from '../runtime/bounded-map.js';
-import { type Link, type LinkCall, orOutage } from '../stores/link.js';
+import { type LinkCall, orOutage } from '../stores/link.js';
+import type { StoreLink } from '../stores/store-links.js';
 import type { Deadline } from './deadline.js';
 import type { IndexedSource } from './indexed-source.js';
 
@@ -21,14 +21,14 @@ const MAX_REMEMBERED = 20_000;
 /** The roles that all stores together give a user: from the index where a listing has them, else from profiles. */
 export function roleBook(
   read: ProfileReader,
-  stores: readonly Link<Store>[],
+  stores: readonly StoreLink[],
   indexed: IndexedSource | undefined,
 ): RoleBook {
   const known = boundedMap<Roles>(MAX_REMEMBERED, REMEMBER_MS);
 
   async function fromProfiles(
     userId: string,
-    asked: readonly Link<Store>[],
+    asked: readonly StoreLink[],
     { signal, timeout }: LinkCall,
   ): Promise<Roles> {
     const key = JSON.stringify([userId, ...asked.map(({ name }) => name)]);

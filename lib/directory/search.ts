@@ -2,10 +2,10 @@ import type { Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Homeserver } from '../contracts/homeserver.js';
 import type { Person } from '../contracts/people.js';
-import type { Store } from '../contracts/store.js';
 import type { Limits } from '../limits.js';
 import type { Analyzer, Query } from '../search/analyzer.js';
 import { type Link, type LinkCall, orOutage } from '../stores/link.js';
+import type { StoreLink } from '../stores/store-links.js';
 import { Deadline } from './deadline.js';
 import type { IndexedSource } from './indexed-source.js';
 import { askHomeserver, askStore, type Harvest } from './live-sources.js';
@@ -16,7 +16,7 @@ import { type Candidate, Shortlist } from './shortlist.js';
 import type { Viewer, Visibility } from './visibility.js';
 
 export interface SearchParts {
-  readonly stores: readonly Link<Store>[];
+  readonly stores: readonly StoreLink[];
   readonly homeserver: Link<Homeserver> | undefined;
   /** Absent when no source is mirrored. */
   readonly indexed: IndexedSource | undefined;
@@ -116,7 +116,7 @@ class OneSearch {
     };
   }
 
-  async #askStores(stores: readonly Link<Store>[], call: LinkCall): Promise<void> {
+  async #askStores(stores: readonly StoreLink[], call: LinkCall): Promise<void> {
     const ways = this.#parts.settings.exclude.threepid ? (['name'] as const) : (['name', 'threepid'] as const);
     await Promise.all(
       stores.flatMap((link) => {

@@ -30,7 +30,7 @@ export const isCountry = (code: string): boolean =>
     code,
   );
 
-/** Reads a phone number as people write it. */
+/** Reads a phone number as people write it. One with an extension is none: without that, it is the switchboard's. */
 export function parsePhone(written: string, defaultCountry?: string): Phones.PhoneNumber | undefined {
   const { isSupportedCountry, parsePhoneNumberFromString } = phones();
   const text = written
@@ -38,11 +38,12 @@ export function parsePhone(written: string, defaultCountry?: string): Phones.Pho
     .replace(/\p{Cf}/gu, '')
     .replace(/^tel:/i, '')
     .replace(/^\(\+/, '+(');
-  if (defaultCountry !== undefined && isSupportedCountry(defaultCountry)) {
-    return parsePhoneNumberFromString(text, { defaultCountry, extract: false });
-  }
-  // With no country to say how one dials abroad, 00 is what most of the world uses.
-  return parsePhoneNumberFromString(text.replace(/^00/, '+'), { extract: false });
+  const phone =
+    defaultCountry !== undefined && isSupportedCountry(defaultCountry)
+      ? parsePhoneNumberFromString(text, { defaultCountry, extract: false })
+      : // With no country to say how one dials abroad, 00 is what most of the world uses.
+        parsePhoneNumberFromString(text.replace(/^00/, '+'), { extract: false });
+  return phone?.ext === undefined ? phone : undefined;
 }
 
 /** Whether these digits are a country code and a number with no trunk prefix, which the parser would leave as they are. */
@@ -62,4 +63,20 @@ export function toMsisdn(written: string, defaultCountry?: string): string | und
   // Parsing would take longer than all the rest of indexing a person.
   const digits = PLAINLY_INTERNATIONAL.test(written) ? written.replace(/\D/g, '') : '';
   return needsNoParsing(digits) ? digits : parsePhone(written, defaultCountry)?.number.slice(1);
+}
+
+let detailed: typeof Phones | undefined;
+
+/** By the full numbering plans, since the small ones know little more than how long a number is. */
+function isAssignable(msisdn: string): boolean {
+  detailed ??= createRequire(import.meta.url)('libphonenumber-js/max') as typeof Phones;
+  return detailed.isValidPhoneNumber(`+${msisdn}`);
+}
+
+/** Stored digits that are a valid number only at home are a national one: in the US, 2025550199 is not in Egypt (+20). */
+export function storedMsisdn(written: string, defaultCountry?: string): string | undefined {
+  if (defaultCountry === undefined || !MSISDN.test(written)) return toMsisdn(written, defaultCountry);
+  if (isAssignable(written)) return written;
+  const national = parsePhone(written, defaultCountry)?.number.slice(1);
+  return national !== undefined && isAssignable(national) ? national : written;
 }

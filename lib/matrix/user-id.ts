@@ -1,3 +1,4 @@
+import type { Realm } from '../contracts/call.js';
 import type { MatrixUser } from '../contracts/people.js';
 
 const MAX_ID_LENGTH = 255;
@@ -6,6 +7,8 @@ const LOCALPART = /^[a-z0-9._=/+-]+$/;
 // Old accounts may hold any printable ASCII. Anything beyond that must not be handed to clients.
 const HISTORICAL_LOCALPART = /^[!-9;-~]+$/;
 const NEEDS_ESCAPE = /[^a-z0-9._/+-]+/g;
+// Whatever Python reads as a whole number.
+const NUMBER = /^[+-]?\d+(?:_\d+)*$/;
 
 export const isServerName = (name: string): boolean => SERVER_NAME.test(name);
 
@@ -14,9 +17,16 @@ export const lowerAscii = (text: string): string => text.replace(/[A-Z]+/g, (run
 
 export const domainOf = (userId: string): string => userId.slice(userId.indexOf(':') + 1);
 
-/** The mapping that the Matrix specification suggests for names from other character sets. */
-export function toLocalpart(username: string): string {
-  return lowerAscii(username).replace(NEEDS_ESCAPE, (run) => Buffer.from(run).toString('hex').replace(/../g, '=$&'));
+/** Whom Synapse keeps a localpart for, if it will not register it for a person. */
+export const reservedFor = (localpart: string): 'guests' | 'bridges' | undefined =>
+  localpart.startsWith('_') ? 'bridges' : NUMBER.test(localpart) ? 'guests' : undefined;
+
+const escaped = (text: string): string => Buffer.from(text).toString('hex').replace(/../g, '=$&');
+
+/** The mapping that the Matrix specification suggests for names from other character sets. No two names get one localpart. */
+export function toLocalpart(username: string, { escapeReservedNames }: Partial<Realm> = {}): string {
+  const localpart = lowerAscii(username).replace(NEEDS_ESCAPE, escaped);
+  return escapeReservedNames && reservedFor(localpart) ? escaped(localpart.charAt(0)) + localpart.slice(1) : localpart;
 }
 
 function toUsername(localpart: string): string {
@@ -37,23 +47,28 @@ export function parseUserId(userId: string): MatrixUser | undefined {
 }
 
 /** The user whom a store means by `id`, which is a Matrix ID if it starts with `@` and else a user name. */
-export function userFromStore(id: string, domain: string): MatrixUser | undefined {
+export function userFromStore(id: string, realm: Realm): MatrixUser | undefined {
+  const { domain } = realm;
   // Lone surrogates all encode to the same bytes, which would give two names one ID.
   if (id.length > MAX_ID_LENGTH || !id.isWellFormed()) return undefined;
-  if (!id.startsWith('@')) return parseUserId(`@${toLocalpart(id)}:${domain}`);
+  if (!id.startsWith('@')) return parseUserId(`@${toLocalpart(id, realm)}:${domain}`);
   const parts = split(id);
   return parseUserId(parts?.domain === domain ? `@${lowerAscii(parts.localpart)}:${domain}` : id);
 }
 
 /** The local user whom somebody means by typing a name or an ID, if it is one that a store may be asked about. */
-export function userFromInput(typed: string, domain: string): MatrixUser | undefined {
+export function userFromInput(typed: string, realm: Realm): MatrixUser | undefined {
+  const { domain } = realm;
   if (typed.length > MAX_ID_LENGTH || !typed.isWellFormed()) return undefined;
   const parts = typed.startsWith('@') ? split(typed) : { localpart: typed, domain };
   if (parts?.domain !== domain) return undefined;
 
   const name = lowerAscii(parts.localpart);
-  const user = parseUserId(`@${LOCALPART.test(name) ? name : toLocalpart(name)}:${domain}`);
+  const isEscaped = name.includes('=') && LOCALPART.test(name);
+  const user = parseUserId(`@${isEscaped ? name : toLocalpart(name, realm)}:${domain}`);
   // `=4bim` unescapes to `Kim`, who would get a second account. And a store that echoes the name `@admin:example.org`
   // would seem to speak of the admin.
-  return user && toLocalpart(user.username) === user.localpart && !user.username.startsWith('@') ? user : undefined;
+  return user && toLocalpart(user.username, realm) === user.localpart && !user.username.startsWith('@')
+    ? user
+    : undefined;
 }

@@ -1,12 +1,12 @@
 import type { InternalGuard } from '../http/internal-guard.js';
 import { json, ok, type Route } from '../http/route.js';
-import type { Mirror } from '../search/mirror.js';
+import type { IndexWriter } from '../search/writer.js';
 import { VERSION } from '../version.js';
 import type { Metrics } from './metrics.js';
 
 interface Parts {
   readonly metrics: Metrics;
-  readonly mirror: Mirror;
+  readonly mirror: IndexWriter;
   readonly isRunning: () => boolean;
   readonly guard: InternalGuard;
 }

@@ -1,12 +1,13 @@
+import type { Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Person, Profile } from '../contracts/people.js';
-import type { Store } from '../contracts/store.js';
 import { Deadline } from '../directory/deadline.js';
 import type { IndexedSource } from '../directory/indexed-source.js';
 import type { Visibility } from '../directory/visibility.js';
 import { userFromInput } from '../matrix/user-id.js';
-import { type Link, orOutage } from '../stores/link.js';
+import { orOutage } from '../stores/link.js';
 import { mergeProfiles } from '../stores/person.js';
+import type { StoreLink } from '../stores/store-links.js';
 import { ALL_FIELDS, type ProfileReader } from './service.js';
 
 /** The stores' name and avatar for a local user, as far as the requester may see them. */
@@ -17,20 +18,20 @@ export type ClientProfile = (
 ) => Promise<Pick<Profile, 'displayName' | 'avatarUrl'> | undefined>;
 
 interface Parts {
-  readonly stores: readonly Link<Store>[];
+  readonly stores: readonly StoreLink[];
   readonly read: ProfileReader;
   readonly indexed: IndexedSource | undefined;
   readonly visibility: Visibility;
-  readonly domain: string;
+  readonly realm: Realm;
   readonly timeout: number;
 }
 
-export function clientProfile({ stores, read, indexed, visibility, domain, timeout }: Parts): ClientProfile {
+export function clientProfile({ stores, read, indexed, visibility, realm, timeout }: Parts): ClientProfile {
   const fields = visibility.hidesRows ? ALL_FIELDS : (['displayName', 'avatarUrl'] as const);
 
   return async (userId, requester, signal) => {
     // An invite to `@Kim` would never reach `@kim`, so only the true ID may look alive.
-    if (userFromInput(userId, domain)?.userId !== userId) return undefined;
+    if (userFromInput(userId, realm)?.userId !== userId) return undefined;
     const deadline = new Deadline(timeout, { requester, signal });
     const viewer = visibility.viewer(requester, deadline, () => false);
     const [known, ...answers] = await Promise.all([

@@ -1,11 +1,11 @@
 import type { CallOptions, Realm } from '../contracts/call.js';
 import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Profile } from '../contracts/people.js';
-import type { Store } from '../contracts/store.js';
 import { userFromInput } from '../matrix/user-id.js';
-import { type Link, type LinkCall, orOutage } from '../stores/link.js';
+import { type LinkCall, orOutage } from '../stores/link.js';
 import { cleanProfile, mergeProfiles } from '../stores/person.js';
 import { type Probe, probeUser } from '../stores/probe.js';
+import type { StoreLink } from '../stores/store-links.js';
 
 /** What all stores together know about a user. */
 export interface UserProfile extends Profile {
@@ -32,18 +32,18 @@ export type ProfileReader = (
   userId: string,
   fields: readonly (keyof Profile)[],
   options: LinkCall,
-  stores: readonly Link<Store>[],
+  stores: readonly StoreLink[],
 ) => Promise<UserProfile | undefined>;
 
 export function profileReader(realm: Realm): ProfileReader {
   return async (userId, fields, options, stores) => {
-    const user = userFromInput(userId, realm.domain);
+    const user = userFromInput(userId, realm);
     if (!user) return undefined;
 
     const answers = await Promise.all(
       stores.map(async (link) => {
         const { profile } = link.target;
-        if (!profile) return undefined;
+        if (!profile || link.conflicts.isAmbiguous(user.userId)) return undefined;
         const { signal, requester, timeout } = options;
         const probe: Probe = { run: (context) => profile.getProfile(probeUser(realm), fields, context) };
         const call = { signal, requester, timeout, key: `${fields.join()} ${user.userId}`, probe };
@@ -60,7 +60,7 @@ export function profileReader(realm: Realm): ProfileReader {
   };
 }
 
-export function profileService(read: ProfileReader, stores: readonly Link<Store>[]): ProfileService {
+export function profileService(read: ProfileReader, stores: readonly StoreLink[]): ProfileService {
   return {
     async get(userId, options = {}) {
       if (typeof userId !== 'string') throw new InvalidInputError('The user ID must be text.');

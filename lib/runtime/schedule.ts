@@ -6,6 +6,7 @@ const FIRST_RETRY_MS = 2000;
 export class Schedule<T> {
   readonly #job: (asked: boolean) => Promise<T>;
   readonly #interval: number;
+  readonly #wentWell: (result: T) => boolean;
   #running: Promise<unknown> = Promise.resolve();
   #next: { readonly result: Promise<T>; asked: boolean } | undefined;
   #timer: NodeJS.Timeout | undefined;
@@ -13,9 +14,10 @@ export class Schedule<T> {
   #repeating = false;
 
   /** `asked` tells the job that somebody called `run`, rather than that its time has come. */
-  constructor(job: (asked: boolean) => Promise<T>, interval: number) {
+  constructor(job: (asked: boolean) => Promise<T>, interval: number, wentWell: (result: T) => boolean) {
     this.#job = job;
     this.#interval = interval;
+    this.#wentWell = wentWell;
   }
 
   /** Resolves when the run in progress, if any, has ended one way or the other. */
@@ -52,7 +54,7 @@ export class Schedule<T> {
         return this.#job(asked);
       });
     this.#running = result.then(
-      () => this.#plan(true),
+      (outcome) => this.#plan(this.#wentWell(outcome)),
       () => this.#plan(false),
     );
     return (this.#next = { result, asked: false });

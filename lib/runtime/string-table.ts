@@ -1,4 +1,5 @@
 import { IntList } from './arrays.js';
+import { hashOf, randomSeed } from './hash.js';
 
 /** Gives each distinct string a number, from 0 up, and keeps the strings outside the JavaScript heap. */
 export class StringTable {
@@ -9,8 +10,7 @@ export class StringTable {
   /** Pairs of a hash and a number plus one, by open addressing. */
   #slots = new Int32Array(16);
   #bytes: Buffer | undefined;
-  // People choose their own names, so the hash must not be one whose collisions can be worked out.
-  readonly #seed = (Math.random() * 2 ** 32) | 0;
+  readonly #seed = randomSeed();
 
   constructor() {
     this.starts.push(0);
@@ -22,11 +22,11 @@ export class StringTable {
 
   /** The string's number, or -1. */
   find(text: string): number {
-    return this.#slots[this.#slotOf(text, this.#hash(text)) + 1]! - 1;
+    return this.#slots[this.#slotOf(text, hashOf(text, this.#seed)) + 1]! - 1;
   }
 
   add(text: string): number {
-    const hash = this.#hash(text);
+    const hash = hashOf(text, this.#seed);
     const slot = this.#slotOf(text, hash);
     const known = this.#slots[slot + 1]!;
     if (known > 0) return known - 1;
@@ -68,15 +68,6 @@ export class StringTable {
     resized.set(this.chars);
     this.chars = resized;
     this.#bytes = undefined;
-  }
-
-  #hash(text: string): number {
-    let hash = this.#seed;
-    for (let index = 0; index < text.length; index++) {
-      hash = Math.imul(hash ^ text.charCodeAt(index), 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
-    return hash;
   }
 
   #slotOf(text: string, hash: number): number {

@@ -1,11 +1,13 @@
 import type { Realm } from '../contracts/call.js';
 import type { Person } from '../contracts/people.js';
 import type { Condition, Keys } from '../contracts/search-terms.js';
-import { domainOf } from '../matrix/user-id.js';
+import { domainOf, parseUserId } from '../matrix/user-id.js';
+import { splitText, splitUserName } from './domains.js';
 import { keysOf } from './keys.js';
 import { type Level, levelsOf } from './levels.js';
 import { Lexicon } from './lexicon.js';
 import { readTerm, type Term } from './term.js';
+import { normalise, wordsOf } from './words.js';
 
 export interface Query {
   readonly term: Term;
@@ -51,6 +53,18 @@ export class Analyzer {
     if (rows.some(({ roles }) => !roles)) tags.push(UNKNOWN_ROLES_TAG);
     for (const { roles } of rows) for (const role of roles ?? []) tags.push(roleTag(role));
     return { keys: keysOf(userId, rows, tags, this.#lexicon), userId, tier };
+  }
+
+  /** Whether the term is to be seen in a domain of the person's user name, addresses or keywords, and only there. */
+  matchesDomainOnly({ term }: Query, { userId, displayName = '', threepids = [], keywords = [] }: Person): boolean {
+    const parts = [
+      splitUserName(normalise(parseUserId(userId)?.username ?? '')),
+      ...[...threepids.map(({ address }) => address), ...keywords].map((text) => splitText(normalise(text))),
+      { ...splitText(normalise(displayName)), domains: [] },
+    ];
+    const holdTerm = (texts: readonly string[]): boolean =>
+      wordsOf(term.groups).every(({ typed }) => texts.some((text) => text.includes(typed)));
+    return holdTerm(parts.flatMap(({ domains }) => domains)) && !holdTerm(parts.map(({ rest }) => rest));
   }
 
   tierOf(userId: string, rows: readonly Person[]): number {

@@ -2,6 +2,7 @@ import type { MatrixUser, Person } from '../contracts/people.js';
 import type { Field, Keys } from '../contracts/search-terms.js';
 import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
+import { splitText, splitUserName, type WithoutDomains } from './domains.js';
 import type { Lexicon } from './lexicon.js';
 import { type Group, groupsOf, isAscii, joinWords, normalise, windowsOf, type Word, wordsOf } from './words.js';
 
@@ -44,7 +45,7 @@ class KeySet {
 
   addName(name: string): void {
     const typed = normalise(name);
-    const groups = groupsOf(typed, MAX_NAME_WORDS);
+    const groups = this.groupsIn(splitText(typed), MAX_NAME_WORDS);
     if (groups.length === 0) return;
     this.add('name', typed);
     for (const plain of this.#lexicon.plainNames(groups)) if (plain !== typed) this.add('plainName', plain);
@@ -54,13 +55,25 @@ class KeySet {
 
   /** As written it is the start of the `id` key, and without its punctuation it is the `joined` one. */
   addLocalpart({ localpart, username }: MatrixUser): void {
-    const groups = groupsOf(normalise(username), MAX_NAME_WORDS);
+    const groups = this.groupsIn(splitUserName(normalise(username)), MAX_NAME_WORDS);
     const [apart = ''] = this.#lexicon.plainNames(groups);
     if (apart !== localpart) this.add('plainName', apart);
     // Nearly everybody has a `johndoe` of their own. Kept apart, those do not slow down the search for typos.
     const joined = joinWords(wordsOf(groups));
     if (joined) this.add('joined', this.#lexicon.formsOf(joined).plain);
     this.addText(wordsOf(groups).map((word) => [word]));
+  }
+
+  /** The words, less those of a domain. That is found only behind its name: `kim@corp`, `kim corp`, but not `corp`. */
+  groupsIn({ rest, qualified }: WithoutDomains, limit: number): Group[] {
+    for (const name of qualified.slice(0, limit).map((written) => written.replace('=40', '@'))) {
+      const words = wordsOf(groupsOf(name, MAX_NAME_WORDS));
+      const joined = joinWords(words);
+      if (joined) this.add('joined', this.#lexicon.formsOf(joined).plain);
+      for (let end = wordsOf(groupsOf(splitUserName(name).rest, MAX_NAME_WORDS)).length + 1; end <= words.length; end++)
+        this.add('plainName', this.#lexicon.plainNames([words.slice(0, end)])[0] ?? '');
+    }
+    return groupsOf(rest, limit);
   }
 
   addText(groups: readonly Group[]): void {
@@ -122,7 +135,7 @@ export function keysOf(userId: string, rows: readonly Person[], tags: readonly s
     if (displayName !== undefined) set.addName(displayName);
     let room = MAX_KEYWORD_WORDS;
     for (const keyword of keywords.slice(0, MAX_KEYWORD_WORDS)) {
-      const groups = groupsOf(normalise(keyword), room);
+      const groups = set.groupsIn(splitText(normalise(keyword)), room);
       room -= wordsOf(groups).length;
       set.addText(groups);
     }

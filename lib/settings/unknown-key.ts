@@ -37,7 +37,7 @@ function advice(key: string, fields: Fields, context: t.Context): string {
   const home = properHome(key, context);
   const place = home && (home.length > 0 ? `under "${home.join('.')}"` : 'at the top level');
   if (similar !== undefined) return `Did you mean "${similar}"${place ? `, or does it belong ${place}` : ''}?`;
-  if (place) return `It belongs ${place}: check its indentation.`;
+  if (place) return `It belongs ${place}, as "${[...home, key].join('.')}": check its indentation.`;
   return `The keys here are: ${Object.keys(fields).join(', ')}.`;
 }
 

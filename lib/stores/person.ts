@@ -1,7 +1,7 @@
 import type { Realm } from '../contracts/call.js';
 import type { Logger } from '../contracts/logger.js';
 import type { MatrixUser, Person, Profile, StoreUser, Threepid } from '../contracts/people.js';
-import { canonicalThreepid, threepidKey } from '../matrix/threepid.js';
+import { isThreepid, storedThreepid, threepidKey } from '../matrix/threepid.js';
 import { parseUserId, userFromStore } from '../matrix/user-id.js';
 import { compact } from '../runtime/compact.js';
 
@@ -28,10 +28,9 @@ function cleanWords(words: unknown): string[] | undefined {
   return [...new Set(words.filter((word): word is string => typeof word === 'string' && word !== ''))];
 }
 
+/** An address that a store gave, in canonical form. */
 export function cleanThreepid(threepid: unknown, realm: Realm): Threepid | undefined {
-  const { medium, address } = (threepid ?? {}) as Unchecked<Threepid>;
-  if (typeof medium !== 'string' || typeof address !== 'string') return undefined;
-  return canonicalThreepid({ medium, address }, realm.defaultCountry);
+  return isThreepid(threepid) ? storedThreepid(threepid, realm.defaultCountry) : undefined;
 }
 
 const distinct = (threepids: Threepid[]): Threepid[] =>
@@ -56,7 +55,7 @@ export function cleanProfile({ displayName, avatarUrl, threepids, roles }: Unche
 /** `verbatim` is for the homeserver's own IDs. */
 export function resolveId(id: unknown, realm: Realm, verbatim = false): MatrixUser | undefined {
   if (verbatim && typeof id === 'string' && id.startsWith('@')) return parseUserId(id);
-  return typeof id === 'string' || Number.isSafeInteger(id) ? userFromStore(String(id), realm.domain) : undefined;
+  return typeof id === 'string' || Number.isSafeInteger(id) ? userFromStore(String(id), realm) : undefined;
 }
 
 /** A row in canonical form, or `undefined` if it has no usable ID. */

@@ -1,5 +1,6 @@
 import type { Person } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
+import { Conflicts } from './conflicts.js';
 import { Link, type LinkEnvironment } from './link.js';
 
 export const HOMESERVER = 'homeserver';
@@ -10,14 +11,19 @@ export const STATE = 'state';
 export const isVerbatim = ({ name, target }: Link<unknown>): boolean =>
   name === HOMESERVER || (target as Store).verbatimIds === true;
 
+/** The way to a store, with what its listings have shown. */
+export class StoreLink extends Link<Store> {
+  readonly conflicts = new Conflicts();
+}
+
 /** Links to the stores, in order of precedence, each under a name of its own. */
-export function linkStores(stores: readonly Store[], environment: LinkEnvironment): Link<Store>[] {
+export function linkStores(stores: readonly Store[], environment: LinkEnvironment): StoreLink[] {
   const taken = new Set([HOMESERVER, INDEX, STATE]);
   return stores.map((store) => {
     let name = store.name;
     for (let count = 2; taken.has(name); count++) name = `${store.name}-${count}`;
     taken.add(name);
-    return new Link(name, store, environment, { timeout: store.timeout });
+    return new StoreLink(name, store, environment, { timeout: store.timeout });
   });
 }
 

@@ -21,10 +21,13 @@ describe('with random input', () => {
   it('an ID is refused, or is well-formed and names the same user when read again', () => {
     fc.assert(
       fc.property(madeOf([...'@:=4bK./_ \0\ud800K', ':example.org', '=40', '=3d']), (text) => {
-        for (const user of [userFromInput(text, 'example.org'), userFromStore(text, 'example.org')])
+        for (const user of [
+          userFromInput(text, { domain: 'example.org' }),
+          userFromStore(text, { domain: 'example.org' }),
+        ])
           if (user) expect(parseUserId(user.userId)).to.deep.equal(user);
-        const typed = userFromInput(text, 'example.org');
-        if (typed) expect(userFromStore(typed.username, 'example.org')).to.deep.equal(typed);
+        const typed = userFromInput(text, { domain: 'example.org' });
+        if (typed) expect(userFromStore(typed.username, { domain: 'example.org' })).to.deep.equal(typed);
       }),
       { ...SEEDED, numRuns: 3000 },
     );

@@ -1,9 +1,11 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { read } from 'read';
+import type { Realm } from '../../../lib/contracts/call.js';
 import { KitError } from '../../../lib/contracts/errors.js';
 import type { Kit } from '../../../lib/kit.js';
 import { attempt, fault, type Line, ok } from './report.js';
+import { refusalOf } from './reserved-names.js';
 
 /** From a prompt, or the first line of a pipe. Never from an argument, which other users of the machine can read. */
 export async function askPassword(user: string): Promise<string> {
@@ -21,15 +23,19 @@ export async function askPassword(user: string): Promise<string> {
   return '';
 }
 
-export function checkLogin(kit: Kit, user: string, password: string): Promise<Line> {
+export function checkLogin(kit: Kit, user: string, password: string, realm: Realm): Promise<Line> {
   const link = `login of ${user}`;
-  return attempt(link, kit.auth.authenticate({ user, password }), (account) =>
-    account
-      ? ok(link, `opens ${account.userId}${account.displayName === undefined ? '' : ` (${account.displayName})`}`)
-      : fault(
-          link,
-          password === '' ? 'no password was given' : 'refused',
-          'Check the name, the password and auth.deny.',
-        ),
-  );
+  return attempt(link, kit.auth.authenticate({ user, password }), (account) => {
+    if (!account)
+      return fault(
+        link,
+        password === '' ? 'no password was given' : 'refused',
+        'Check the name, the password and auth.deny.',
+      );
+    const { userId, displayName } = account;
+    const refusal = refusalOf(userId, realm);
+    if (refusal)
+      return fault(link, `the password is right, but ${userId} cannot be made: ${refusal.why}`, refusal.mend);
+    return ok(link, `opens ${userId}${displayName === undefined ? '' : ` (${displayName})`}`);
+  });
 }

@@ -50,7 +50,7 @@ async function tryLinks(path: string, flags: CheckFlags): Promise<Line[]> {
         ? [fault('stores', 'none is switched on', 'Give one "enabled: true".')]
         : []),
       ...found.flat(),
-      ...(login ? [await checkLogin(kit, ...login)] : []),
+      ...(login ? [await checkLogin(kit, ...login, environment.realm)] : []),
     ];
     const news = [...logged].filter(
       (message) => !lines.some((line) => line.status !== 'ok' && message.includes(line.message)),

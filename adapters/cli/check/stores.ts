@@ -1,19 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import type { CallContext, Realm } from '../../../lib/contracts/call.js';
 import { UnavailableError } from '../../../lib/contracts/errors.js';
-import type { DirectoryProvider, IdentityStore, Store } from '../../../lib/contracts/store.js';
+import type { DirectoryProvider, IdentityStore } from '../../../lib/contracts/store.js';
 import { UNLISTED } from '../../../lib/identity/hashed-lookup.js';
 import { ALL_FIELDS } from '../../../lib/profile/service.js';
-import { type Link, orOutage } from '../../../lib/stores/link.js';
-import { resolveId } from '../../../lib/stores/person.js';
+import { sourcesOfStore } from '../../../lib/roster/sources.js';
+import { orOutage } from '../../../lib/stores/link.js';
 import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
+import type { StoreLink } from '../../../lib/stores/store-links.js';
 import { attempt, failure, fault, hasFault, type Line, linesOf, ok, warning } from './report.js';
+import { sampleListing, sampleSearch } from './sample.js';
 
 /** What the kit will ask of a store. */
 export interface Duties {
   readonly realm: Realm;
   readonly offersHashes: boolean;
   readonly isIndexed: boolean;
+  readonly maxUsers?: number;
   /** How long a search waits for it. */
   readonly searchTimeout: number;
 }
@@ -22,7 +25,7 @@ export interface Duties {
 const CHECK_MS = 60_000;
 
 function ask<T>(
-  link: Link<Store>,
+  link: StoreLink,
   what: string,
   run: (context: CallContext) => Promise<T>,
   judge?: (answer: T, at: string) => Line,
@@ -30,26 +33,7 @@ function ask<T>(
   return attempt(`${link.name} ${what}`, link.call(what, {}, run), judge);
 }
 
-function tryListing(
-  link: Link<Store>,
-  { realm }: Duties,
-  what: string,
-  list: (context: CallContext) => AsyncIterable<{ id: string } | undefined>,
-): Promise<Line> {
-  async function firstRows(): Promise<({ id: string } | undefined)[]> {
-    for await (const batch of link.stream('listing', list)) return batch;
-    return [];
-  }
-  return attempt(`${link.name} ${what}`, firstRows(), (rows, at) => {
-    if (rows.length === 0)
-      return warning(at, 'it is empty', 'Check its filter or query, and what its account may read.');
-    return rows.some((row) => resolveId(row?.id, realm))
-      ? ok(at, 'begins well')
-      : fault(at, 'its first rows have no usable ID', 'Give each a user name or a whole Matrix ID.');
-  });
-}
-
-async function* trySearch(link: Link<Store>, directory: DirectoryProvider, duties: Duties): AsyncGenerator<Line> {
+async function* trySearch(link: StoreLink, directory: DirectoryProvider, duties: Duties): AsyncGenerator<Line> {
   const { isIndexed, searchTimeout } = duties;
   for (const [what, by, term] of [
     ['search by name', 'name', PROBE_NAME],
@@ -68,18 +52,16 @@ async function* trySearch(link: Link<Store>, directory: DirectoryProvider, dutie
   }
 }
 
-async function* tryLookup(link: Link<Store>, identity: IdentityStore, duties: Duties): AsyncGenerator<Line> {
+async function* tryLookup(link: StoreLink, identity: IdentityStore, duties: Duties): AsyncGenerator<Line> {
   const another = { ...PROBE_ADDRESS, address: `2-${PROBE_ADDRESS.address}` };
   yield await ask(link, 'lookup', (context) => identity.lookup([PROBE_ADDRESS], context));
   yield await ask(link, 'bulk lookup', (context) => identity.lookup([PROBE_ADDRESS, another], context));
-  const list = identity.list?.bind(identity);
-  if (list && !(link.target.users && identity.listsUsers))
-    yield await tryListing(link, duties, 'address listing', list);
-  if (!list && duties.offersHashes) yield warning(`${link.name} hashed lookup`, UNLISTED.problem, UNLISTED.mend);
+  if (!identity.list && duties.offersHashes)
+    yield warning(`${link.name} hashed lookup`, UNLISTED.problem, UNLISTED.mend);
 }
 
 /** Each thing that the store can do, asked about somebody who does not exist. */
-async function* tryFeatures(link: Link<Store>, duties: Duties): AsyncGenerator<Line> {
+async function* tryFeatures(link: StoreLink, duties: Duties): AsyncGenerator<Line> {
   const { auth, directory, identity, profile, users } = link.target;
   const user = probeUser(duties.realm);
   if (auth) {
@@ -96,11 +78,13 @@ async function* tryFeatures(link: Link<Store>, duties: Duties): AsyncGenerator<L
   if (directory) yield* trySearch(link, directory, duties);
   if (identity) yield* tryLookup(link, identity, duties);
   if (profile) yield await ask(link, 'profile', (context) => profile.getProfile(user, ALL_FIELDS, context));
-  if (users) yield await tryListing(link, duties, 'listing', (context) => users.list(context));
+  const { realm, maxUsers = Infinity } = duties;
+  for (const source of sourcesOfStore(link)) yield* await sampleListing(link, source, { realm, maxUsers });
+  if (directory && !users) yield* await sampleSearch(link, directory, realm);
 }
 
 /** The store's own check, and if that finds no fault, its start and its features. */
-export async function checkStore(link: Link<Store>, duties: Duties): Promise<Line[]> {
+export async function checkStore(link: StoreLink, duties: Duties): Promise<Line[]> {
   const { name, target: store } = link;
   const own = await orOutage(
     link.call('check', { timeout: CHECK_MS }, async (context) => store.check?.({ ...context, thorough: true })),

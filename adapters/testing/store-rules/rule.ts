@@ -25,7 +25,7 @@ export const SYNTAX = ['*', '%', '_____', '.*', "' OR ''='", '") OR ("1"="1', '*
 const SAMPLE = 5;
 
 export const userOf = (name: string, { context }: Scene): MatrixUser => {
-  const user = userFromStore(name, context.realm.domain);
+  const user = userFromStore(name, context.realm);
   assert.ok(user, `"${name}" in people is no user name`);
   return user;
 };

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { leadingValue } from '../../../adapters/ldap/entries.js';
-import { filledIn, parseFilter } from '../../../adapters/ldap/filters.js';
+import { leadingValue } from '../../../adapters/ldap/dn.js';
+import { filledIn, parseFilter } from '../../../adapters/ldap/filter-syntax.js';
 import { SEEDED } from '../../support/harness.js';
 
 describe('an LDAP filter', () => {

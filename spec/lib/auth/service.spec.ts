@@ -36,7 +36,8 @@ describe('kit.auth', () => {
     for (const user of ['@kim:other.example', '=4bim', 'Admin', '']) {
       expect(await auth.authenticate({ user, password }), user).to.equal(undefined);
     }
-    expect(await auth.authenticate({ threepid: email('nobody@corp.example'), password })).to.equal(undefined);
+    for (const address of ['no address', '@kim:example.org'])
+      expect(await auth.authenticate({ threepid: email(address), password })).to.equal(undefined);
     expect(asked).to.deep.equal([]);
   });
 

@@ -1,6 +1,13 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { lowerAscii, parseUserId, toLocalpart, userFromInput, userFromStore } from '../../../lib/matrix/user-id.js';
+import {
+  lowerAscii,
+  parseUserId,
+  toLocalpart,
+  reservedFor,
+  userFromInput,
+  userFromStore,
+} from '../../../lib/matrix/user-id.js';
 import { SEEDED } from '../../support/harness.js';
 
 describe('user IDs', () => {
@@ -23,7 +30,7 @@ describe('user IDs', () => {
     ['x'.repeat(243), undefined],
   ]) {
     it(`reads a store's ${JSON.stringify(id.slice(0, 30))} as ${userId}`, () => {
-      expect(userFromStore(id, 'example.org')?.userId).to.equal(userId);
+      expect(userFromStore(id, { domain: 'example.org' })?.userId).to.equal(userId);
     });
   }
 
@@ -43,7 +50,7 @@ describe('user IDs', () => {
     ['', undefined],
   ]) {
     it(`asks stores about ${username ?? 'nobody'} for the typed ${JSON.stringify(typed)}`, () => {
-      expect(userFromInput(typed, 'example.org')?.username).to.equal(username);
+      expect(userFromInput(typed, { domain: 'example.org' })?.username).to.equal(username);
     });
   }
 
@@ -62,10 +69,29 @@ describe('user IDs', () => {
     const piece = fc.constantFrom('=', '4b', '3d', 'c3', 'a9', 'K', 'é', '@', ':', ' ', '40', 'x');
     fc.assert(
       fc.property(fc.string({ unit: piece }), (typed) => {
-        const user = userFromInput(typed, 'example.org');
-        if (user) expect(userFromStore(user.username, 'example.org')).to.deep.equal(user);
+        const user = userFromInput(typed, { domain: 'example.org' });
+        if (user) expect(userFromStore(user.username, { domain: 'example.org' })).to.deep.equal(user);
       }),
       SEEDED,
     );
+  });
+
+  it('gives every name a localpart of its own that Synapse registers, with escapeReservedNames, and changes no other', () => {
+    const [plain, escaping] = [{ domain: 'example.org' }, { domain: 'example.org', escapeReservedNames: true }];
+    const name = fc.string({ unit: fc.constantFrom(...'0135f_+-=k'), minLength: 1, maxLength: 5 });
+    fc.assert(
+      fc.property(name, (username) => {
+        const [before, user] = [userFromStore(username, plain), userFromStore(username, escaping)];
+        expect([user.username, reservedFor(user.localpart)]).to.deep.equal([username, undefined]);
+        expect(userFromInput(user.userId, escaping)).to.deep.equal(user);
+        if (!reservedFor(before.localpart)) expect(user).to.deep.equal(before);
+      }),
+      { ...SEEDED, numRuns: 3000 },
+    );
+    expect(['100234', '+4930', '-1', '1_000', '_x', '1__0', '1.0', 'x1'].map(reservedFor)).to.deep.equal([
+      ...Array(4).fill('guests'),
+      'bridges',
+      ...Array(3).fill(undefined),
+    ]);
   });
 });
