@@ -34,7 +34,8 @@ export function liveSearch(settings: LdapSettings, people: People): DirectoryPro
       const rows = Math.max(limit, MIN_ROWS);
       const nobody = { users: [], limited: false };
       if (by === 'name') {
-        const words = searchWords(term).slice(0, MAX_WORDS);
+        const bare = searchWords(term);
+        const words = (bare.length > 0 ? bare : term.split(/\s+/).filter(Boolean)).slice(0, MAX_WORDS);
         const filters = words.map((word) =>
           anyOf([
             inId(word),

@@ -1,11 +1,13 @@
 export const SUFFIX = 'dc=example,dc=org';
 
 const line = (name, value) =>
-  /^(?![ :<])[ -~]*$/.test(value) ? `${name}: ${value}` : `${name}:: ${Buffer.from(value).toString('base64')}`;
+  typeof value === 'string' && /^(?![ :<])[ -~]*$/.test(value)
+    ? `${name}: ${value}`
+    : `${name}:: ${Buffer.from(value).toString('base64')}`;
 
 /** An entry below the suffix, as LDIF. */
-export const entry = (dn, attributes) =>
-  `${Object.entries({ dn: dn ? `${dn},${SUFFIX}` : SUFFIX, ...attributes })
+export const entry = (dn, attributes, suffix = SUFFIX) =>
+  `${Object.entries({ dn: dn ? `${dn},${suffix}` : suffix, ...attributes })
     .flatMap(([name, values]) => [values ?? []].flat().map((value) => line(name, value)))
     .join('\n')}\n\n`;
 

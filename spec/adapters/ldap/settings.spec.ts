@@ -33,10 +33,19 @@ describe("the LDAP store's settings", () => {
     'cannot go with tls': { connection: { ...connection, tls: true, startTls: true } },
     '"auth.filter" is no LDAP filter': { auth: { filter: '(&(a=b)' } },
     '"identity.medium.email" must hold %3pid': { identity: { medium: { email: '(mail=*)' } } },
+    'as "attribute.threepid.email"': { attribute: { email: 'mail' } },
+    'as "attribute.threepid.msisdn"': { attribute: { msisdn: ['mobile'] } },
     '"attribute.name" must be the name of an attribute': { attribute: { name: 'cn)(x' } },
   };
   for (const [words, change] of Object.entries(faults))
     it(`say: ${words}`, () => expect(() => ldapStore({ connection, ...change })).to.throw(words));
+
+  it('take an empty base for the root, unless there is another', () => {
+    const bases = (more) => ldapSettings(inCode()).decode({ connection: { host: 'h', ...more } }).right.bases;
+    expect(
+      [{ baseDNs: [''] }, { baseDNs: [''], baseDn: 'o=x' }, { baseDNs: ['o=x', ' ', null] }].map(bases),
+    ).to.deep.equal([[''], ['o=x'], ['o=x']]);
+  });
 
   it('read hosts in every usual form', () => {
     const urls = (more) =>

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { leadingValue } from '../../../adapters/ldap/dn.js';
+import { FilterParser } from 'ldapts';
+import { dnsDomainOf, leadingValue } from '../../../adapters/ldap/dn.js';
 import { filledIn, parseFilter } from '../../../adapters/ldap/filter-syntax.js';
 import { SEEDED } from '../../support/harness.js';
 
@@ -20,8 +21,75 @@ describe('an LDAP filter', () => {
     );
   });
 
+  it("loads if ldapts's parser, which an earlier release used, takes it", () => {
+    const pieces = [
+      '(a',
+      '(b-c',
+      '(&',
+      '(|',
+      '(!',
+      ')',
+      ')',
+      ')',
+      '=',
+      '=',
+      '>=',
+      '~=',
+      ':=',
+      ':dn',
+      ':',
+      '*',
+      'x',
+      ' ',
+      '\\2a',
+      '\\e9',
+    ];
+    const written = fc
+      .array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 7 })
+      .map((all) => all.join('').trim());
+    let taken = 0;
+    for (const text of fc.sample(written, { ...SEEDED, numRuns: 60_000 })) {
+      const tidy = text.replace(/(\)|\([&|!])\s+/g, '$1');
+      try {
+        if (tidy.split('(').length !== tidy.split(')').length || !FilterParser.parseString(tidy)) continue;
+      } catch {
+        continue;
+      }
+      taken++;
+      expect(parseFilter(text), text).not.to.equal(undefined);
+    }
+    expect(taken).to.be.above(500);
+  });
+
+  it('is refused if it is cut short, or has a bare bracket or backslash in a value', () => {
+    for (const text of [
+      '(a=b',
+      '(a=b))',
+      '(a=b)c',
+      '(a=(b))',
+      '(a=b\\,c)',
+      '(!(a=b)(c=d))',
+      '()',
+      '(a)',
+      '(&'.repeat(9999),
+    ])
+      expect(parseFilter(text), text).to.equal(undefined);
+  });
+
   it('reads escaped bytes as UTF-8', () => {
     expect(parseFilter('(ou=Z\\c3\\bcrich \\28CH\\29)').value).to.equal('Zürich (CH)');
+  });
+});
+
+describe("an entry's domain", () => {
+  it('is made of the last parts of its DN', () => {
+    const dns = [
+      'CN=Kim,OU=Staff,DC=Corp,DC=example',
+      'cn=a\\,dc=x,dc=corp',
+      'dc=zone,cn=dns,dc=corp',
+      'cn=kim,o=corp',
+    ];
+    expect(dns.map(dnsDomainOf)).to.deep.equal(['corp.example', 'corp', 'corp', '']);
   });
 });
 
