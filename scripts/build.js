@@ -2,8 +2,17 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { build } from 'esbuild';
-import { commonjs } from './commonjs.js';
+
+// `npm pack` runs the build, but installs nothing first.
+const require = createRequire(import.meta.url);
+try {
+  for (const tool of ['typescript', 'esbuild']) require.resolve(tool);
+} catch {
+  console.error(`The build tools are not installed. Run "npm ci --include=dev" in ${process.cwd()}, then try again.`);
+  process.exit(1);
+}
+const { build } = await import('esbuild');
+const { commonjs } = await import('./commonjs.js');
 
 const { exports, imports, bin } = JSON.parse(readFileSync('package.json', 'utf8'));
 const targets = [
@@ -11,7 +20,7 @@ const targets = [
   ...Object.values(imports).filter((target) => !target.includes('*')),
   ...Object.values(bin),
 ];
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const tsc = require.resolve('typescript/bin/tsc');
 
 rmSync('dist', { recursive: true, force: true });
 try {
