@@ -59,6 +59,7 @@ export class Cluster {
   readonly #client: HttpClient;
   readonly #nodes: { readonly url: string; avoidUntil: number }[];
   readonly #patientTimeout: number;
+  readonly #name: string;
   #turn = 0;
 
   constructor(settings: EngineSettings) {
@@ -68,6 +69,7 @@ export class Cluster {
     });
     this.#nodes = settings.url.map((url) => ({ url, avoidUntil: 0 }));
     this.#patientTimeout = Math.max(settings.timeout, PATIENT_TIMEOUT_MS);
+    this.#name = settings.name;
   }
 
   async ask<A>(request: Request, reply: t.Decoder<unknown, A>): Promise<A> {
@@ -91,16 +93,26 @@ export class Cluster {
         await backOff(attempt, request.signal);
         continue;
       }
-      const mend =
-        status === 401 || status === 403
-          ? '. Check index.username and index.password, or index.apiKey, and their rights.'
-          : '';
+      const mend = this.mendFor(status, type);
       throw new EngineRefusal(
         this.#client.failure(call, `answered ${status}${type ? ` (${type})` : ''}${mend}`).reason,
         status,
         type,
       );
     }
+  }
+
+  /** What to add to the message of a refused request, or of one refused document in a reply that is a 200. */
+  mendFor(status: number | undefined, type: string | undefined): string {
+    const credentials = '. Check index.username and index.password, or index.apiKey.';
+    if (status === 401) return credentials;
+    // An index that has been made read-only is a 403 too, of another type.
+    if (type === undefined ? status !== 403 : type !== 'security_exception') return '';
+    const indexes = `"${this.#name}*"`;
+    return (
+      `${credentials} On OpenSearch, their role needs indices_all on ${indexes} and cluster_composite_ops on the cluster.` +
+      ` On Elasticsearch, it needs all on ${indexes}.`
+    );
   }
 
   close(): void {

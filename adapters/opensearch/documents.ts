@@ -75,7 +75,9 @@ export class Documents {
       const failed = docs.find(({ error }) => error)?.error;
       if (!failed && docs.length === ids.length) return docs;
       if (!patient || !isShardStarting(failed?.type) || attempt === MAX_ATTEMPTS)
-        throw fault(`documents could not be read (${failed?.type ?? 'some are missing'})`);
+        throw fault(
+          `documents could not be read (${failed?.type ?? 'some are missing'})${this.#cluster.mendFor(undefined, failed?.type)}`,
+        );
       await backOff(attempt, signal);
     }
   }
@@ -107,7 +109,9 @@ export class Documents {
         const { status = 0, error } = Object.values(items[at] ?? {})[0] ?? {};
         if (status === 409 || status === 429 || status === 503) return true;
         if (error || status === 0)
-          throw fault(`a document could not be written: ${status} (${error?.type ?? 'no answer for it'})`);
+          throw fault(
+            `a document could not be written: ${status} (${error?.type ?? 'no answer for it'})${this.#cluster.mendFor(status, error?.type)}`,
+          );
         written.push(id);
         return false;
       });
