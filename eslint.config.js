@@ -15,7 +15,7 @@ const restrictImports = (files, ...patterns) => ({
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'site', 'scratch'] },
+  { ignores: ['dist', 'site', 'scratch', 'scripts/api/released.d.ts'] },
   js.configs.recommended,
   {
     plugins: { 'import-sort': importSort },
