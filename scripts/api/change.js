@@ -1,6 +1,6 @@
 // A change is either of these. `path` says where, as in `KitOptions.server.port`.
-export const addition = (path, what) => ({ isBreak: false, text: `${path}: ${what}` });
-export const breaking = (path, what) => ({ isBreak: true, text: `${path}: ${what}` });
+export const addition = (path, what) => ({ isBreak: false, path, text: `${path}: ${what}` });
+export const breaking = (path, what) => ({ isBreak: true, path, text: `${path}: ${what}` });
 
 export const countBreaks = (changes) => changes.filter(({ isBreak }) => isBreak).length;
 

@@ -60,6 +60,9 @@ export function compareExports(released, current) {
   }
   changes.push(...pairs.flatMap(typeComparer({ checker, files }, pairs)));
 
-  const textsOf = (wanted) => [...new Set(changes.filter(({ isBreak }) => isBreak === wanted).map(({ text }) => text))];
-  return { breaks: textsOf(true).sort(), additions: textsOf(false).sort() };
+  // What travels both ways can be an addition one way and a break the other. It is then a break.
+  const breaks = changes.filter(({ isBreak }) => isBreak);
+  const additions = changes.filter(({ path }) => !breaks.some((each) => each.path === path));
+  const textsOf = (some) => [...new Set(some.map(({ text }) => text))].sort();
+  return { breaks: textsOf(breaks), additions: textsOf(additions) };
 }

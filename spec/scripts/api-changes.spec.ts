@@ -105,6 +105,13 @@ describe('the comparison with the released API', function () {
       expect(additions).to.include(said);
     });
 
+  it('does not also list a break among the additions', () => {
+    expect(compareExports(RELEASED, addTo('Store', 'more(): void')(RELEASED))).to.deep.equal({
+      breaks: ['Store.more: new, and required'],
+      additions: [],
+    });
+  });
+
   it('looks past the private members of a class, at its public ones', () => {
     const before = inClass('UnavailableError', '{', '{ #private; private cache;')(RELEASED);
     expect(compareExports(before, before.replace('private cache', 'private memo'))).to.deep.equal({
