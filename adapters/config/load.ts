@@ -106,10 +106,12 @@ export async function readConfig(path: string): Promise<Pick<Config, 'options' |
 
   const unset: Problem[] = [];
   const document = substitute(file.text, process.env, (problem) => unset.push(problem));
-  const adapters = await loadAdapters(document);
-  const config = configSetting({ adapters, directory, warn: (warning) => warnings.push(warning) }).decode(document);
+  const adapters = await loadAdapters(document, (warning) => warnings.push(warning));
+  const ignored: Problem[] = [];
+  const config = configSetting({ adapters, directory, warn: (warning) => ignored.push(warning) }).decode(document);
+  warnings.push(...ignored);
   // A variable does not matter in a section that is ignored, and where it does, its value need not be judged as well.
-  problems.push(...unset.filter((problem) => !warnings.some((ignored) => isWithin(problem, ignored))));
+  problems.push(...unset.filter((problem) => !ignored.some((section) => isWithin(problem, section))));
   if (E.isLeft(config))
     problems.push(...problemsOf(config.left).filter((problem) => !unset.some((other) => isWithin(problem, other))));
   // The administrator's own modules run only once the rest is sound.

@@ -27,14 +27,18 @@ export type Adapters = ReadonlyMap<Kind, StoreSetting>;
 
 const kind = oneOf(...KINDS);
 
-/** Loads just the adapters that the file uses. */
-export async function loadAdapters(document: unknown): Promise<Adapters> {
+/** Loads just the adapters that the file uses. They give their warnings to `warn`. */
+export async function loadAdapters(document: unknown, warn?: Origin['warn']): Promise<Adapters> {
   const listed = [valueAt(document, 'stores')].flat().map((entry) => kind.decode(valueAt(entry, 'type')));
   const used = KINDS.filter(
     (name) =>
       valueAt(document, name) !== undefined || listed.some((type) => type._tag === 'Right' && type.right === name),
   );
-  return new Map(await Promise.all(used.map(async (name) => [name, (await ADAPTERS[name]()).storeSetting] as const)));
+  async function load(name: Kind): Promise<[Kind, StoreSetting]> {
+    const { storeSetting } = await ADAPTERS[name]();
+    return [name, (origin) => storeSetting({ ...origin, warn })];
+  }
+  return new Map(await Promise.all(used.map(load)));
 }
 
 /** A store of the administrator's own, still to be loaded. */

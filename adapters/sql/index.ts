@@ -4,11 +4,10 @@
  * @module matrix-identity-kit/sql
  */
 import type { Store } from '../../lib/contracts/store.js';
-import { decodeOptions } from '../../lib/settings/setting.js';
-import { inCode } from '../wire/store-settings.js';
 import type { SqlStoreOptions } from './options.js';
 import { storeSetting } from './store.js';
 import { storeSetting as synapseSetting } from './synapse.js';
+import { storeWithWarnings } from './warnings.js';
 
 export type { SqlIdType, SqlStoreOptions } from './options.js';
 
@@ -26,7 +25,7 @@ export type { SqlIdType, SqlStoreOptions } from './options.js';
  * @throws ConfigError with everything that is wrong with the options, or if the driver is not installed.
  */
 export function sqlStore(options: SqlStoreOptions): Store {
-  return decodeOptions('sqlStore', storeSetting(inCode()), options);
+  return storeWithWarnings('sqlStore', storeSetting, options);
 }
 
 /**
@@ -35,5 +34,5 @@ export function sqlStore(options: SqlStoreOptions): Store {
  * @throws ConfigError as {@link sqlStore} does.
  */
 export function synapseSqlStore(options: SqlStoreOptions): Store {
-  return decodeOptions('synapseSqlStore', synapseSetting(inCode()), options);
+  return storeWithWarnings('synapseSqlStore', synapseSetting, options);
 }

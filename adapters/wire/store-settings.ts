@@ -1,4 +1,4 @@
-import { type Setting, withDefault } from '../../lib/settings/setting.js';
+import { type Problem, type Setting, withDefault } from '../../lib/settings/setting.js';
 import { flag, word } from '../../lib/settings/values.js';
 
 /** What every built-in store takes. */
@@ -17,6 +17,8 @@ export interface Origin {
   readonly directory: string;
   /** What a missing `enabled` means. */
   readonly enabled: boolean;
+  /** Takes what is amiss, but no reason to refuse the settings. */
+  readonly warn?: (problem: Problem) => void;
 }
 
 export const inCode = (): Origin => ({ directory: process.cwd(), enabled: true });
