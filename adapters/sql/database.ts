@@ -1,10 +1,9 @@
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import { messageOf } from '../../lib/runtime/message.js';
-import { redact } from '../../lib/runtime/redact.js';
-import { describeNetworkError } from '../wire/network-error.js';
+import type { Finding } from '../../lib/contracts/store.js';
 import { type Connect, Pool } from '../wire/pool.js';
 import type { Address } from './address.js';
-import { AccessError, MAX_ROWS, NO_ROWS, NoTlsError, QueryError, type Session, type Table } from './session.js';
+import { describeOutage, openSession, withoutPassword } from './connector.js';
+import { MAX_ROWS, NO_ROWS, QueryError, type Session, type Table } from './session.js';
 import type { Query, SqlSettings } from './settings.js';
 import { bind, type Reach } from './statement.js';
 
@@ -16,6 +15,8 @@ export class Database {
   readonly #settings: SqlSettings;
   readonly #location: Address | string;
   readonly #pool: Pool<Session>;
+  /** The places that the latest connection had to pass over. */
+  #skipped: readonly Finding[] = [];
 
   constructor(settings: SqlSettings, location: Address | string) {
     const maxConnections = Math.min(
@@ -24,7 +25,7 @@ export class Database {
     );
     this.#settings = settings;
     this.#location = location;
-    this.#pool = new Pool(settings.name, { ...settings, maxConnections }, (made) => this.#connect(location, made));
+    this.#pool = new Pool(settings.name, { ...settings, maxConnections }, (made) => this.#connect(made));
   }
 
   /** The first `limit` rows. */
@@ -75,25 +76,24 @@ export class Database {
     }
   }
 
+  /** Warnings about a connection that works. */
+  async risks(signal: AbortSignal): Promise<Finding[]> {
+    const key = `${this.#settings.name}.connection`;
+    const own = await this.#pool.use(signal, async (session) => session.risks?.(key));
+    return [...this.#skipped, ...(own ?? [])];
+  }
+
   close(): void {
     this.#pool.close();
   }
 
-  async #connect(location: Address | string, made: Parameters<Connect<Session>>[0]): Promise<Session> {
-    const settings = this.#settings;
-    let session: Session;
-    if (typeof location === 'string') session = new (await import('./sqlite.js')).SqliteSession(location, settings);
-    else if (settings.dialect === 'mysql') session = new (await import('./mysql.js')).MysqlSession(location, settings);
-    else session = new (await import('./postgresql.js')).PostgresqlSession(location, settings);
-    made(session);
-    try {
-      await this.#pool.within(session, new AbortController().signal, () => session.ready());
-      return session;
-    } catch (error) {
-      if (error instanceof NoTlsError && typeof location === 'object' && location.security === 'prefer')
-        return this.#connect({ ...location, security: 'none' }, made);
-      throw error instanceof QueryError ? new AccessError(error.message) : error;
-    }
+  async #connect(made: Parameters<Connect<Session>>[0]): Promise<Session> {
+    const { session, skipped } = await openSession(this.#location, this.#settings, (opening) => {
+      made(opening);
+      return this.#pool.within(opening, new AbortController().signal, () => opening.ready());
+    });
+    this.#skipped = skipped;
+    return session;
   }
 
   #checked({ key, columns: wanted }: Query, table: Table): Table {
@@ -112,15 +112,10 @@ export class Database {
   #failure(error: unknown, { key }: Query, signal: AbortSignal): unknown {
     if (error instanceof UnavailableError || error === signal.reason) return error;
     const { name } = this.#settings;
-    const location = this.#location;
-    const isFile = typeof location === 'string';
-    const said = redact(messageOf(error), isFile ? undefined : location.password);
-    if (error instanceof QueryError) return new UnavailableError(name, `${key} failed: ${said}`);
-    const place = isFile ? location : `${location.host}${location.port === undefined ? '' : `:${location.port}`}`;
-    const { code } = error as NodeJS.ErrnoException;
-    const why = code === undefined || error instanceof AccessError ? said : describeNetworkError(code, `${name}.tls`);
-    const what =
-      error instanceof AccessError ? `the user, password and database in ${name}.connection` : `${name}.connection`;
-    return new UnavailableError(name, `${place} cannot be used: ${why.replace(/(?<![.?])$/, '.')} Check ${what}.`);
+    const reason =
+      error instanceof QueryError
+        ? `${key} failed: ${withoutPassword(error, this.#location)}`
+        : describeOutage(error, this.#location, name);
+    return new UnavailableError(name, reason);
   }
 }

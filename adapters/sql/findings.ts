@@ -7,13 +7,14 @@ import type { Query, SqlSettings } from './settings.js';
 
 const SAMPLE = 20;
 
-/** Runs every query, about somebody who does not exist. */
+/** Runs every query, about somebody who does not exist. If they all work, it looks for what may not last. */
 export async function sqlFindings(
   { queries, byMedium }: SqlSettings,
   database: Database,
   { signal }: CallContext,
 ): Promise<Finding[]> {
   const problems = new Set<string>();
+  const faults = (): Finding[] => [...problems].map((problem) => ({ problem }));
   for (const query of [...Object.values<Query | undefined>(queries), ...byMedium.values()]) {
     if (!query) continue;
     try {
@@ -23,8 +24,8 @@ export async function sqlFindings(
         problems.add(`${query.key} gives IDs that are no ${query.type ?? ''}. Set the type beside it.`);
     } catch (error) {
       problems.add(reasonOf(error));
-      if (!reasonOf(error).includes(query.key)) break;
+      if (!reasonOf(error).includes(query.key)) return faults();
     }
   }
-  return [...problems].map((problem) => ({ problem }));
+  return problems.size > 0 ? faults() : database.risks(signal);
 }

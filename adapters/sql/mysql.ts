@@ -1,66 +1,37 @@
 import { connect, type Socket } from 'node:net';
 import mysql, { type Connection, type FieldPacket } from 'mysql2';
+import type { Finding } from '../../lib/contracts/store.js';
 import type { PoolSettings } from '../wire/pool.js';
 import { ReplyMeter } from '../wire/reply-meter.js';
 import type { Address } from './address.js';
-import {
-  AccessError,
-  MAX_ROWS,
-  NO_ROWS,
-  NoTlsError,
-  PAGE_ROWS,
-  QueryError,
-  type Session,
-  type Table,
-  textOf,
-} from './session.js';
-
-const DENIED = [1044, 1045, 1049, 1130, 1698, 3159];
-const SHUTTING_DOWN = [1040, 1053, 1927, 4031];
-const CANNOT_CONVERT = [1267, 1270, 1271, 3854, 3988];
-
-class CannotConvert extends QueryError {}
-
-function classify(error: Error & { errno?: number; code?: string; sqlState?: string; fatal?: boolean }): Error {
-  const { errno = 0, message } = error;
-  if (error.code === 'HANDSHAKE_NO_SSL_SUPPORT') return new NoTlsError(message);
-  if (error.code === 'HANDSHAKE_SSL_ERROR')
-    return new Error(`TLS could not be set up (${message}). For a private CA, set tls.ca.`);
-  if (DENIED.includes(errno)) return new AccessError(message);
-  if (error.fatal === true || error.sqlState === undefined || SHUTTING_DOWN.includes(errno)) return error;
-  return new (CANNOT_CONVERT.includes(errno) ? CannotConvert : QueryError)(message);
-}
+import { isSocket } from './endpoints.js';
+import { Collations } from './mysql-collations.js';
+import { classify, CollationError, KEY_MEND } from './mysql-errors.js';
+import { driverOptions } from './mysql-options.js';
+import { MAX_ROWS, NO_ROWS, PAGE_ROWS, QueryError, type Session, type Table, textOf } from './session.js';
 
 export class MysqlSession implements Session {
   readonly #socket: Socket;
   readonly #connection: Connection;
+  readonly #address: Address;
   readonly #timeout: number;
+  readonly #collations = new Collations((assignment) => this.#send(`SET ${assignment}`));
   /** The driver tells a streamed query nothing of a lost connection, so whoever waits is told from here. */
   readonly #waiting = new Set<(error: Error) => void>();
   readonly #meter: ReplyMeter;
   #cause: Error | undefined;
   #isMariadb = false;
 
-  constructor({ host, port = 3306, database, user, password, security, tls }: Address, settings: PoolSettings) {
+  constructor(address: Address, settings: PoolSettings) {
+    const { host, port = 3306 } = address;
+    const options = driverOptions(address);
+    this.#address = address;
     this.#timeout = settings.timeout;
     this.#meter = new ReplyMeter(settings.maxResponseBytes, (reason) => this.#fail(new QueryError(reason)));
-    this.#socket = host.startsWith('/') ? connect(host) : connect({ host, port, noDelay: true });
+    this.#socket = isSocket(address) ? connect(host) : connect({ host, port, noDelay: true });
     // For an IP address the driver names no host to TLS, which then checks the certificate against this, or "localhost".
-    Object.assign(this.#socket, { _host: host });
-    this.#connection = mysql.createConnection({
-      ...{ host, database, user, password, stream: this.#socket, charset: 'utf8mb4', connectTimeout: 0 },
-      ...{
-        rowsAsArray: true,
-        supportBigNumbers: true,
-        bigNumberStrings: true,
-        dateStrings: true,
-        flags: ['-LOCAL_FILES'],
-      },
-      ssl:
-        security === 'none'
-          ? undefined
-          : { ...tls, rejectUnauthorized: security === 'verify', verifyIdentity: security === 'verify' },
-    });
+    Object.assign(this.#socket, { _host: options.host });
+    this.#connection = mysql.createConnection({ ...options, stream: this.#socket });
     this.#connection.on('error', (error: Error) => this.#fail(classify(error)));
     this.#socket.once('close', () => setImmediate(() => this.#fail(new Error('the connection was closed'))));
   }
@@ -81,25 +52,57 @@ export class MysqlSession implements Session {
   }
 
   async query(sql: string, values: readonly string[], limit: number): Promise<Table> {
-    try {
-      const { columns, rows } = await this.#send(sql, values);
-      return { columns, rows: rows.slice(0, limit) };
-    } catch (error) {
-      if (!(error instanceof CannotConvert)) throw error;
-      // A letter that a column's character set lacks is in none of its rows. But another column may have had it.
-      if (values.filter((value) => /\P{ASCII}/u.test(value)).length === 1) return NO_ROWS;
-      throw new QueryError(`${error.message}. Compare CONVERT(column USING utf8mb4).`);
-    }
+    const { columns, rows } = await this.#collations.run(sql, values, (statement) =>
+      this.#send(statement, values).catch((error: unknown) => {
+        // Its literals would keep the collation under which it was prepared.
+        if (error instanceof CollationError) this.#connection.unprepare(statement);
+        throw error;
+      }),
+    );
+    return { columns, rows: rows.slice(0, limit) };
   }
 
   async list(sql: string): Promise<() => Promise<Table>> {
     await this.#limit('DEFAULT', 0);
+    return this.#collations.run(sql, [], async (statement) => {
+      const nextPage = this.#stream(statement);
+      const unread = [await nextPage()];
+      return async () => unread.pop() ?? nextPage();
+    });
+  }
+
+  async risks(key: string): Promise<Finding[]> {
+    const { security, serverKey, mayFetchKey } = this.#address;
+    if (this.#isMariadb || security !== 'none' || isSocket(this.#address) || serverKey || mayFetchKey) return [];
+    const account = await this.#send('SHOW CREATE USER CURRENT_USER()').catch((error: unknown) => {
+      // Older servers and proxies do not say.
+      if (error instanceof QueryError) return NO_ROWS;
+      throw error;
+    });
+    if (!this.#address.password || !/IDENTIFIED WITH .?caching_sha2_password/.test(account.rows[0]?.[0] ?? ''))
+      return [];
+    const problem = `${key} works only while the server remembers the password, so not after its next start`;
+    return [{ problem, mend: `${KEY_MEND}.`, warning: true }];
+  }
+
+  destroy(): void {
+    this.#fail(new Error('the connection was closed'));
+  }
+
+  /** Sends a query, and gives the way to its next page. */
+  #stream(sql: string): () => Promise<Table> {
     const page = { columns: [] as string[], rows: [] as (string | null)[][], isLast: false };
+    let clash: CollationError | undefined;
     let wake = (): void => undefined;
     this.#connection
       .query(sql)
       .on('fields', (fields: FieldPacket[] | undefined) => (page.columns = fields?.map(({ name }) => name) ?? []))
-      .on('error', (error) => this.#fail(classify(error)))
+      .on('error', (error) => {
+        const failure = classify(error);
+        // That leaves the connection fit for another attempt.
+        if (failure instanceof CollationError) clash = failure;
+        else this.#fail(failure);
+      })
       .on('result', (row: unknown) => {
         if (!Array.isArray(row) || page.rows.push(row.map(textOf)) < PAGE_ROWS) return;
         this.#connection.pause();
@@ -116,12 +119,9 @@ export class MysqlSession implements Session {
         if (page.isLast || page.rows.length >= PAGE_ROWS) done();
         else this.#connection.resume();
       });
+      if (clash) throw clash;
       return { columns: page.columns, rows: page.rows.splice(0) };
     };
-  }
-
-  destroy(): void {
-    this.#fail(new Error('the connection was closed'));
   }
 
   /** A server goes on with a query whose client has gone, so it is given the time limit too. */

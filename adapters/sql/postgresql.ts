@@ -3,6 +3,7 @@ import pg from 'pg';
 import type { PoolSettings } from '../wire/pool.js';
 import { ReplyMeter } from '../wire/reply-meter.js';
 import type { Address } from './address.js';
+import { checksIssuer } from './security.js';
 import {
   AccessError,
   NO_ROWS,
@@ -57,7 +58,10 @@ export class PostgresqlSession implements Session {
     this.#client = new pg.Client({
       ...{ host, port, database, user, password, types: AS_TEXT, application_name: 'matrix-identity-kit' },
       stream: () => this.#socket,
-      ssl: security !== 'none' && { ...tls, host, rejectUnauthorized: security === 'verify' },
+      ssl: security !== 'none' && {
+        ...{ ...tls, host, rejectUnauthorized: checksIssuer(security) },
+        ...(security === 'verify-ca' && { checkServerIdentity: () => undefined }),
+      },
     });
     this.#client.on('error', () => this.#socket.destroy());
   }

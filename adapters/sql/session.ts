@@ -1,3 +1,4 @@
+import type { Finding } from '../../lib/contracts/store.js';
 import type { Connection } from '../wire/pool.js';
 
 export type Row = readonly (string | null)[];
@@ -20,6 +21,8 @@ export interface Session extends Connection {
   query(sql: string, values: readonly string[], limit: number): Promise<Table>;
   /** Begins a listing, and gives the way to its next page. A page without rows is the end. The session is spent after it. */
   list(sql: string): Promise<() => Promise<Table>>;
+  /** What lets it connect now, but may not last. `key` is where the connection is set. */
+  risks?(key: string): Promise<Finding[]>;
 }
 
 /** The server has read the query and turned it down. Anything else that a session throws is the connection's fault. */

@@ -1,12 +1,21 @@
-import { resolve } from 'node:path';
 import { dictionary, section } from '../../lib/settings/section.js';
-import { type Fields, optional, refine, type Reject, type Setting, withDefault } from '../../lib/settings/setting.js';
+import {
+  type Fields,
+  optional,
+  pathOf,
+  refine,
+  type Reject,
+  type Setting,
+  setting,
+  type ValueOf,
+  withDefault,
+} from '../../lib/settings/setting.js';
 import { flag, oneOf, text, word } from '../../lib/settings/values.js';
-import { hasDriver } from '../wire/driver.js';
 import { poolFields, type PoolSettings } from '../wire/pool.js';
 import { type Origin, storeFields } from '../wire/store-settings.js';
 import { tlsSetting } from '../wire/tls-settings.js';
-import { type Address, parseAddress } from './address.js';
+import type { Address } from './address.js';
+import { dialectOf, locationOf } from './location.js';
 import type { SqlIdType } from './options.js';
 import { compile, type Statement } from './statement.js';
 import type { Dialect } from './tokens.js';
@@ -40,7 +49,7 @@ export interface SqlSettings extends PoolSettings {
   readonly isIndexed: boolean;
   readonly servesLookups: boolean;
   readonly dialect: Dialect;
-  /** A server, or SQLite's file. It is missing from a store that is switched off. */
+  /** A server, or SQLite's file. It is missing from a store that is switched off, or has no query. */
   readonly location: Address | string | undefined;
   readonly queries: Readonly<Partial<Record<QueryName, Query>>>;
   readonly byMedium: ReadonlyMap<string, Query>;
@@ -54,10 +63,11 @@ export interface Flavour {
   readonly moreFields?: Fields;
 }
 
-const DRIVERS = { postgresql: 'pg', mysql: 'mysql2', sqlite: 'better-sqlite3' } as const;
+const NO_QUERY =
+  "is missing, as is every other query, so the store answers nothing. Add one, or for Synapse's own database use synapseSql.";
+const NO_FEATURE = 'is true, but every feature that has a query is switched off, so the store answers nothing.';
 
 const idType = optional(oneOf('localpart', 'uid', 'mxid'));
-const product = optional(oneOf('postgresql', 'mysql', 'mariadb', 'sqlite'));
 const enabled = withDefault(flag, true);
 const query = optional(word);
 const search = section({ type: idType, value: query });
@@ -104,21 +114,22 @@ export function sqlSettings(origin: Origin, flavour: Flavour): Setting<SqlSettin
     ...storeFields(flavour.kind, origin),
     ...poolFields,
     ...queryFields,
-    type: product,
-    database: product,
+    type: optional(word),
+    database: optional(word),
     connection: optional(word),
     password: optional(text),
     tls: tlsSetting(origin.directory),
   });
 
-  return refine(fields, (given, reject: Reject): SqlSettings => {
+  function settle(given: ValueOf<typeof fields>, reject: Reject, warn: Reject): SqlSettings {
     const { name, timeout, maxResponseBytes, maxConnections, maxQueue } = given;
     const { auth, list, directory, identity, lookup, profile } = given;
-    const chosen = given.type ?? given.database;
-    const dialect = chosen === 'mariadb' ? 'mysql' : (chosen ?? 'sqlite');
+    const chosen = given.enabled ? dialectOf(given, reject) : undefined;
+    const dialect = chosen ?? 'sqlite';
     const [isIndexed, servesLookups] = [directory.enabled && given.index, identity.enabled];
     const common = { name, timeout, maxResponseBytes, maxConnections, maxQueue, dialect, isIndexed, servesLookups };
-    if (!given.enabled) return { ...common, location: undefined, queries: {}, byMedium: new Map() };
+    const unused = { ...common, location: undefined, queries: {}, byMedium: new Map() };
+    if (!given.enabled) return unused;
 
     // ma1sd's own settings default to Matrix IDs, and the two that it lacks to user names.
     const written: Record<QueryName, [on: boolean, query: string | undefined, type: SqlIdType | undefined]> = {
@@ -132,12 +143,13 @@ export function sqlSettings(origin: Origin, flavour: Flavour): Setting<SqlSettin
       addresses: [profile.enabled, profile.threepid.query, profile.type ?? 'mxid'],
       roles: [profile.enabled, profile.role.query, profile.role.type ?? profile.type ?? 'mxid'],
     };
-    const tally = { queries: 0 };
+    const tally = { written: 0, used: 0 };
     function build(which: QueryName, own: string | undefined, key: string = QUERY_RULES[which].key): Query | undefined {
       const [isOn, , type] = written[which];
       const source = own ?? flavour.queries?.[which];
+      if (source !== undefined) tally.written++;
       if (!isOn || source === undefined) return undefined;
-      tally.queries++;
+      tally.used++;
       const statement = toQuery(which, source, dialect, (predicate) => reject(key, predicate));
       return (
         statement && {
@@ -156,24 +168,22 @@ export function sqlSettings(origin: Origin, flavour: Flavour): Setting<SqlSettin
       const built = own === undefined ? undefined : build('identity', own, `identity.medium.${medium}`);
       if (built) byMedium.set(medium, built);
     }
-    if (tally.queries === 0)
-      reject('list.query', 'is missing, as is every other query, so the store could answer nothing.');
-
-    let location: Address | string | undefined;
-    if (given.database !== undefined && given.database !== chosen)
-      reject('database', 'says something else than type. Keep one.');
-    if (chosen === undefined)
-      reject('type', 'is missing. Set it to one of postgresql, mysql, mariadb, sqlite; under stores, as "database".');
-    else hasDriver(DRIVERS[dialect], 'type', reject);
-    if (given.connection === undefined)
-      reject('connection', "is missing. Set it to //host/database?user=NAME, or to SQLite's file.");
-    else if (dialect === 'sqlite')
-      location = resolve(origin.directory, given.connection.replace(/^(?:jdbc:)?sqlite:/, ''));
-    else {
-      const address = parseAddress(given.connection, given.password, given.tls);
-      if (typeof address === 'string') reject('connection', address);
-      else location = address;
+    if (tally.used === 0) {
+      if (tally.written === 0) warn('list.query', NO_QUERY);
+      else warn('enabled', NO_FEATURE);
+      return unused;
     }
+
+    const location = locationOf(given, chosen, origin.directory, reject);
+    if (typeof location === 'object') for (const predicate of location.warnings) warn('connection', predicate);
     return { ...common, location, queries, byMedium };
-  });
+  }
+
+  return setting((input, context) => {
+    const warn: Reject = (key, predicate) => {
+      const path = [...pathOf(context), key];
+      origin.warn?.({ path, message: `"${path.join('.')}" ${predicate}` });
+    };
+    return refine(fields, (given, reject) => settle(given, reject, warn)).validate(input, context);
+  }, fields.fields);
 }
