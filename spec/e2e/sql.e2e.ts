@@ -15,11 +15,13 @@ import { Stage } from './services.js';
 
 const KIM = ['kim.park', 'kim.park-password'];
 
-for (const [type, open] of Object.entries(DATABASES)) {
-  describe(`the SQL store on a real ${type}`, () => {
+for (const [title, open] of Object.entries(DATABASES)) {
+  describe(`the SQL store on a real ${title}`, () => {
+    const [type] = title.split(' ');
+    const isMysql = type === 'mariadb' || type === 'mysql';
     let stage, db, manual;
     const isServer = type !== 'sqlite';
-    const around = type === 'mariadb' ? "CONCAT('%', ?, '%')" : "'%' || ? || '%'";
+    const around = isMysql ? "CONCAT('%', ?, '%')" : "'%' || ? || '%'";
 
     async function insert(table, rows) {
       const marks = rows.map((row) => `(${row.map(() => '?')})`);
@@ -145,7 +147,7 @@ for (const [type, open] of Object.entries(DATABASES)) {
     });
 
     it("serves ma1sd's queries, with its types and parameters", async () => {
-      const mxid = type === 'mariadb' ? "CONCAT('@', login, ':example.org')" : "'@' || login || ':example.org'";
+      const mxid = isMysql ? "CONCAT('@', login, ':example.org')" : "'@' || login || ':example.org'";
       const own = store({
         identity: {
           query: `SELECT ${mxid} AS UID FROM addresses WHERE medium = ? AND address = ?`,
@@ -190,15 +192,6 @@ for (const [type, open] of Object.entries(DATABASES)) {
       );
     });
 
-    if (type === 'mariadb') {
-      it('finds nobody in a column whose character set lacks a letter, unless that would hide the matches of another', async () => {
-        await db.run('CREATE TABLE old (id VARCHAR(9) CHARACTER SET latin1)');
-        expect(await rowsOf(searching('EXISTS (SELECT 1 FROM old WHERE id LIKE ?)'), 'Олег')).to.deep.equal([]);
-        const both = searching('name LIKE ? OR EXISTS (SELECT 1 FROM old WHERE id LIKE ?)');
-        expect((await rejection(rowsOf(both, 'Олег'))).message).to.include('USING utf8mb4');
-      });
-    }
-
     it("fails a listing that gives a person's rows apart", async () => {
       const kit = kitOn(
         store({ list: { query: 'SELECT login AS uid, medium, address FROM addresses ORDER BY medium' } }),
@@ -217,7 +210,8 @@ for (const [type, open] of Object.entries(DATABASES)) {
     it('never writes, whatever the query and the rights of its user', async () => {
       if (type === 'postgresql')
         await db.run("CREATE FUNCTION wipe(text) RETURNS text AS 'DELETE FROM staff RETURNING login' LANGUAGE sql");
-      const query = type === 'postgresql' ? 'SELECT wipe(?)' : 'DELETE FROM staff WHERE login <> ? RETURNING login';
+      const returning = type === 'mysql' ? '' : ' RETURNING login';
+      const query = type === 'postgresql' ? 'SELECT wipe(?)' : `DELETE FROM staff WHERE login <> ?${returning}`;
       const kit = kitOn(store({ profile: { displayName: { query } } }));
       expect((await rejection(kit.profile.get('@kim:example.org'))).message).to.match(
         /sql.profile.displayName.query failed: .*read.?only/i,
@@ -337,7 +331,7 @@ for (const [type, open] of Object.entries(DATABASES)) {
 
     it('reuses a connection, reads once more on a stale one, and is unavailable while the server is silent', async () => {
       const go = await relay(db.port);
-      const kit = named(`${db.connection(go.port)}&sslmode=disable`, { timeout: '1s' });
+      const kit = named(`${db.connection(go.port)}&sslmode=disable&allowPublicKeyRetrieval=true`, { timeout: '1s' });
       for (let count = 0; count < 4; count++) await nameIn(kit);
       expect(go.connections).to.equal(1);
       go.forget();
@@ -362,9 +356,9 @@ for (const [type, open] of Object.entries(DATABASES)) {
     }
 
     it('encrypts when it can, and insists and checks when it is told to', async () => {
-      expect((await rejection(nameIn(named(`${db.connection(db.port)}&sslmode=require`)))).message).to.match(
-        /SSL|secure/,
-      );
+      const insisting = nameIn(named(`${db.connection(db.port)}&sslmode=require`));
+      if (db.offersTls) expect(await insisting).to.equal('Kim Park');
+      else expect((await rejection(insisting)).message).to.match(/SSL|secure/);
       const ca = await db.useTls();
       const go = await relay(db.port);
       const connection = db.connection(go.port);

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { generate } from 'selfsigned';
 
 /** Makes a self-signed certificate for 127.0.0.1, and gives the paths of it and its key. */
-export async function certificate(directory) {
+export async function certificate(directory, { keyType = 'ec' } = {}) {
   const made = await generate([{ name: 'commonName', value: '127.0.0.1' }], {
-    keyType: 'ec',
+    keyType,
     algorithm: 'sha256',
     extensions: [
       { name: 'basicConstraints', cA: true },
