@@ -33,7 +33,12 @@ async function tryLinks(path: string, flags: CheckFlags): Promise<Line[]> {
     const login = flags.user === undefined ? undefined : ([flags.user, await askPassword(flags.user)] as const);
     const servesLookups = homeserver !== undefined && options.identity?.v2 === true;
     const offersHashes = servesLookups && options.hashing?.algorithms?.includes('sha256') === true;
-    const duties = { realm: environment.realm, offersHashes, searchTimeout: Number(options.directory?.timeout) };
+    const duties = {
+      realm: environment.realm,
+      offersHashes,
+      searchTimeout: Number(options.directory?.timeout),
+      maxUsers: options.index?.maxUsers,
+    };
     const found = await Promise.all([
       ...stores.map((link) => checkStore(link, { ...duties, isIndexed: mirror.sources.has(link.name) })),
       homeserver
