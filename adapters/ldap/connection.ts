@@ -101,7 +101,7 @@ export class LdapConnection implements Connection {
       baseDN: base,
       scope,
       // A request asks nothing more of its filter.
-      filter: { write: (writer: BerWriter) => writeFilter(writer, filter) } as SearchRequest['filter'],
+      filter: { write: (writer: BerWriter) => writeFilter(writer, filter) } as unknown as SearchRequest['filter'],
       attributes: [...attributes],
       sizeLimit,
       // A listing's limit would be for all its pages together.

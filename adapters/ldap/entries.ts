@@ -4,7 +4,7 @@ import { lowerAscii } from '../../lib/matrix/user-id.js';
 import type { Reason } from '../../lib/stores/left-out.js';
 import { typedId } from '../wire/typed-id.js';
 import { leadingValue } from './dn.js';
-import { isOfOtherClass, MARKS, NO_PERSON } from './exclusions.js';
+import { exclusionOf, MARKED_BY } from './exclusions.js';
 import { anyOf, equals, type Filter } from './filters.js';
 import type { LdapSettings } from './settings.js';
 
@@ -53,7 +53,7 @@ export class Entries {
     const { uid, name, threepid, role } = settings.attribute;
     const named = [
       ...[uid.value, name, role.value, CLASS, BUILT_IN],
-      ...MARKS.map(([attribute]) => attribute),
+      ...MARKED_BY,
       ...Object.values(threepid).flat(),
       ...settings.directory.attribute.other,
     ].filter(isText);
@@ -80,8 +80,8 @@ export class Entries {
     const { attribute, directory } = this.#settings;
     const dn = entry.name;
     const { of, variantsOf } = this.#valuesIn(entry);
-    if (isOfOtherClass(of(CLASS))) return { dn, reason: NO_PERSON };
-    for (const [mark, reason, holds] of MARKS) if (of(mark).some(holds)) return { dn, reason };
+    const reason = exclusionOf(of);
+    if (reason) return { dn, reason };
 
     const [written, ...otherIds] = of(attribute.uid.value);
     const id = this.#idFrom(written);

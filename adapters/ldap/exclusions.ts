@@ -1,7 +1,7 @@
 /** Which entries are not people who work here, by the marks that the common servers have for that. */
 import type { Reason } from '../../lib/stores/left-out.js';
 
-export const NO_PERSON: Reason = { why: 'a group, a computer, or something else that is no person' };
+const NO_PERSON: Reason = { why: 'a group, a computer, or something else that is no person' };
 const DISABLED: Reason = { why: 'the account is disabled' };
 const EXPIRED: Reason = { why: 'the account has expired' };
 
@@ -30,7 +30,7 @@ function timeOf(written: string): number {
 const isPast = (written: string): boolean => timeOf(written) <= Date.now();
 
 /** Each attribute, with what its value has to be for the entry to be left out. The first that holds is the reason. */
-export const MARKS: readonly (readonly [attribute: string, reason: Reason, holds: (value: string) => boolean])[] = [
+const MARKS: readonly (readonly [attribute: string, reason: Reason, holds: (value: string) => boolean])[] = [
   // Active Directory, and its Lightweight Directory Services. Never is 0, or the largest 64-bit number.
   ['userAccountControl', NO_PERSON, (value) => (Number(value) & TRUST_OR_MACHINE_FLAGS) !== 0],
   ['userAccountControl', DISABLED, (value) => (Number(value) & DISABLED_FLAG) !== 0],
@@ -51,7 +51,16 @@ export const MARKS: readonly (readonly [attribute: string, reason: Reason, holds
 ];
 
 /** An entry of a class that is not known here counts as a person. */
-export function isOfOtherClass(classes: readonly string[]): boolean {
+function isOfOtherClass(classes: readonly string[]): boolean {
   const isOf = (pattern: RegExp): boolean => classes.some((name) => pattern.test(name));
   return isOf(MACHINE_CLASS) || (!isOf(PERSON_CLASS) && isOf(OTHER_CLASS));
+}
+
+/** The attributes that `exclusionOf` reads. */
+export const MARKED_BY: readonly string[] = ['objectClass', ...MARKS.map(([attribute]) => attribute)];
+
+/** Why an entry with these values does not count, if it does not. */
+export function exclusionOf(valuesOf: (attribute: string) => readonly string[]): Reason | undefined {
+  if (isOfOtherClass(valuesOf('objectClass'))) return NO_PERSON;
+  return MARKS.find(([attribute, , holds]) => valuesOf(attribute).some(holds))?.[1];
 }

@@ -4,8 +4,8 @@ import type { IndexPage, IndexQuery, IndexRecord, SearchIndex } from '../contrac
 import type { Condition } from '../contracts/search-terms.js';
 import { LOCAL_TAG, type Query, roleTag, UNKNOWN_ROLES_TAG } from '../search/analyzer.js';
 import { all, any, test } from '../search/conditions.js';
-import type { IndexWriter } from '../search/writer.js';
 import { isInactive, rowsIn } from '../search/records.js';
+import type { IndexWriter } from '../search/writer.js';
 import { type Link, type LinkCall, orOutage } from '../stores/link.js';
 import { type Probe, PROBE_NAME } from '../stores/probe.js';
 import type { Deadline } from './deadline.js';

@@ -57,7 +57,10 @@ export class HashedLookup implements Follower<void> {
     const { stores, roster } = parts;
     this.#known = new Map(
       roster.follow(this).map((source) => {
-        const earlier = stores.slice(0, stores.indexOf(source.link as StoreLink));
+        const earlier = stores.slice(
+          0,
+          stores.findIndex((store) => store === source.link),
+        );
         return [source, { isOutranked: earlier.some(cannotList), changes: new Map() }];
       }),
     );
@@ -73,7 +76,9 @@ export class HashedLookup implements Follower<void> {
   }
 
   follows({ link, ownsAddresses }: Source): boolean {
-    return ownsAddresses && this.#parts.stores.some((store) => store === link && store.target.identity?.list);
+    return (
+      ownsAddresses && this.#parts.stores.some((store) => store === link && store.target.identity?.list !== undefined)
+    );
   }
 
   /** The old book serves until the new one has been hashed, and stays if the listing fails. */

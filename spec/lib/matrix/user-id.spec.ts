@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import {
   lowerAscii,
   parseUserId,
-  toLocalpart,
   reservedFor,
+  toLocalpart,
   userFromInput,
   userFromStore,
 } from '../../../lib/matrix/user-id.js';
