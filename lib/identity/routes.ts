@@ -2,13 +2,15 @@ import type { Homeserver } from '../contracts/homeserver.js';
 import { MatrixError } from '../http/matrix-error.js';
 import { rateLimiter } from '../http/rate-limiter.js';
 import { json, ok, type Route } from '../http/route.js';
+import { domainOf } from '../matrix/user-id.js';
 import type { KitSettings } from '../options.js';
 import type { Link } from '../stores/link.js';
-import { Accounts } from './accounts.js';
 import type { HashedLookup } from './hashed-lookup.js';
 import { Peppers } from './peppers.js';
 import type { IdentityService } from './service.js';
 import type { State } from './state.js';
+import { Terms } from './terms.js';
+import { Tokens } from './tokens.js';
 import { V1, v1Routes } from './v1-routes.js';
 import { V2, v2Routes } from './v2-routes.js';
 
@@ -39,7 +41,15 @@ export function identityRoutes({ settings, homeserver, identity, hashed, state }
       throw new MatrixError(400, 'M_TOO_LARGE', `A lookup takes at most ${limits.lookupAddresses} addresses.`);
     limiter(who, Math.max(1, addresses));
   }
-  const accounts = new Accounts(state, tokenLifetime, policy);
+  /** An account counts as open unless the homeserver says that it is not. */
+  async function isOpen(userId: string): Promise<boolean> {
+    const accounts = homeserver?.target.accounts;
+    if (!accounts || domainOf(userId) !== domain) return true;
+    const asking = homeserver.call('account check', {}, (context) => accounts.get(userId, context));
+    return !(await asking.catch(() => undefined))?.inactive;
+  }
+  const tokens = new Tokens(state, tokenLifetime, isOpen);
+  const terms = new Terms(state, policy);
   const peppers = new Peppers(state, hashing, async (wanted) => hashed?.prepare(wanted));
   const served = [v1 ? V1 : [], v2 ? V2 : []].flat();
 
@@ -53,7 +63,17 @@ export function identityRoutes({ settings, homeserver, identity, hashed, state }
       ? v1Routes({ identity, state, name, charge, maxLookupBody: limits.lookupBodyBytes }, served)
       : [refusing(`${V1}/*`, 'Version 1 of the identity API is switched off.')]),
     ...(v2
-      ? v2Routes({ homeserver, accounts, peppers, hashed, identity, algorithms: hashing.algorithms, charge, limits })
+      ? v2Routes({
+          homeserver,
+          tokens,
+          terms,
+          peppers,
+          hashed,
+          identity,
+          algorithms: hashing.algorithms,
+          charge,
+          limits,
+        })
       : [refusing(`${V2}/*`, 'Version 2 of the identity API is switched off.')]),
     ...served.flatMap((prefix) =>
       NOT_SERVED.map((path) =>

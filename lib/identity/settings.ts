@@ -12,7 +12,7 @@ export interface IdentityOptions {
   readonly v2?: boolean;
   /** The name under which v1 answers are signed; the domain by default. */
   readonly name?: string;
-  /** 30 days by default. Clients register again by themselves. */
+  /** How long a token lasts without use; 30 days by default. */
   readonly tokenLifetime?: Duration;
   /** In addresses, for each user; 100 a second with a burst of 30,000 by default. */
   readonly rateLimit?: RateLimitOptions;

@@ -10,17 +10,19 @@ import type { Limits } from '../limits.js';
 import { parseUserId } from '../matrix/user-id.js';
 import type { Link } from '../stores/link.js';
 import { HOMESERVER } from '../stores/store-links.js';
-import type { Accounts } from './accounts.js';
 import { fromLookupSpelling } from './address-book.js';
 import type { HashedLookup } from './hashed-lookup.js';
 import type { Peppers } from './peppers.js';
 import type { IdentityService } from './service.js';
+import type { Terms } from './terms.js';
+import type { Tokens } from './tokens.js';
 
 export const V2 = '/_matrix/identity/v2';
 
 interface Parts {
   readonly homeserver: Link<Homeserver> | undefined;
-  readonly accounts: Accounts;
+  readonly tokens: Tokens;
+  readonly terms: Terms;
   readonly peppers: Peppers;
   readonly hashed: HashedLookup | undefined;
   readonly identity: IdentityService;
@@ -37,7 +39,8 @@ const unauthorized = (error: string): MatrixError => new MatrixError(401, 'M_UNA
 
 export function v2Routes({
   homeserver,
-  accounts,
+  tokens,
+  terms,
   peppers,
   hashed,
   identity,
@@ -45,21 +48,21 @@ export function v2Routes({
   charge,
   limits,
 }: Parts): Route[] {
-  // With their lifetime, this bounds the tokens that one user can have stored.
+  // This bounds how fast one user can fill the state with tokens.
   const chargeToken = rateLimiter({ perSecond: 0.01, burst: 1000 });
   const body = <A>(request: HttpRequest, codec: t.Decoder<unknown, A>, limit = limits.bodyBytes): Promise<A> =>
     readJson(request, codec, limit, 'M_MISSING_PARAMS');
 
   async function owner(request: HttpRequest): Promise<string> {
     const token = tokenOf(request);
-    const userId = token === undefined ? undefined : await accounts.ownerOf(token);
+    const userId = token === undefined ? undefined : await tokens.use(token);
     if (userId === undefined) throw unauthorized('This needs a token from account/register.');
     return userId;
   }
 
   async function consentingOwner(request: HttpRequest): Promise<string> {
     const userId = await owner(request);
-    if (await accounts.hasAccepted(userId, request.path)) return userId;
+    if (await terms.hasAccepted(userId, request.path)) return userId;
     throw new MatrixError(403, 'M_TERMS_NOT_SIGNED', 'Accept the terms first.');
   }
 
@@ -75,7 +78,7 @@ export function v2Routes({
     if (answer === 'refused' || parseUserId(answer.userId)?.domain !== serverName)
       throw unauthorized('The OpenID token is not valid.');
     chargeToken(answer.userId);
-    const issued = await accounts.issue(answer.userId);
+    const issued = await tokens.issue(answer.userId);
     // Sydent gives both, and clients read either.
     return { token: issued, access_token: issued };
   }
@@ -83,9 +86,7 @@ export function v2Routes({
   async function logOut(request: HttpRequest): Promise<object> {
     const token = tokenOf(request);
     if (token === undefined) throw unauthorized('There is no token to log out.');
-    if ((await accounts.ownerOf(token)) === undefined)
-      throw new MatrixError(401, 'M_UNKNOWN_TOKEN', 'The token is not known.');
-    await accounts.revoke(token);
+    if (!(await tokens.revoke(token))) throw new MatrixError(401, 'M_UNKNOWN_TOKEN', 'The token is not known.');
     return {};
   }
 
@@ -142,9 +143,9 @@ export function v2Routes({
     route('POST', '/account/register', register, 502),
     route('GET', '/account', async (request) => ({ user_id: await consentingOwner(request) })),
     route('POST', '/account/logout', logOut),
-    route('GET', '/terms', async () => ({ policies: accounts.policies })),
+    route('GET', '/terms', async () => ({ policies: terms.policies })),
     route('POST', '/terms', async (request) => {
-      await accounts.accept(await owner(request), [(await body(request, Accept)).user_accepts].flat());
+      await terms.accept(await owner(request), [(await body(request, Accept)).user_accepts].flat());
       return {};
     }),
     route('GET', '/hash_details', async (request) => ({

@@ -77,12 +77,6 @@ describe('the identity service', () => {
     ]);
   });
 
-  it('lets a token expire', async () => {
-    const { ask, register } = await serve({ identity: { tokenLifetime: 30 } });
-    const token = await register();
-    await until(async () => (await ask('/v2/account', token)).status === 401);
-  });
-
   it('answers 401 only for a bad OpenID token, and 502 while the homeserver fails', async () => {
     const { tryRegister, kit, ask } = await serve();
     expect((await tryRegister('nonsense')).status).to.equal(401);

@@ -1,4 +1,4 @@
-import { hash, randomBytes } from 'node:crypto';
+import { hash } from 'node:crypto';
 import * as t from 'io-ts';
 import { wholeMatch } from '../settings/java-regex.js';
 import type { PolicySettings } from './settings.js';
@@ -6,18 +6,13 @@ import type { State } from './state.js';
 
 const digest = (text: string): string => hash('sha256', text, 'base64url');
 
-// Only the hash is kept, so that a copy of the state opens nothing.
-const tokenKey = (token: string): string => `token:${digest(token)}`;
-
-/** The identity service's own tokens, and the terms that their owners have accepted. */
-export class Accounts {
+/** The identity service's terms, and who has accepted them. */
+export class Terms {
   readonly #state: State;
-  readonly #lifetime: number;
   readonly #policies;
 
-  constructor(state: State, lifetime: number, { policies }: PolicySettings) {
+  constructor(state: State, { policies }: PolicySettings) {
     this.#state = state;
-    this.#lifetime = lifetime;
     this.#policies = Object.entries(policies).map(([id, { version, terms, regexp }]) => ({
       id,
       version,
@@ -31,20 +26,6 @@ export class Accounts {
   /** As `GET /terms` gives them. */
   get policies(): object {
     return Object.fromEntries(this.#policies.map(({ id, version, terms }) => [id, { ...terms, version }]));
-  }
-
-  async issue(userId: string): Promise<string> {
-    const token = randomBytes(32).toString('base64url');
-    await this.#state.set(tokenKey(token), userId, this.#lifetime);
-    return token;
-  }
-
-  ownerOf(token: string): Promise<string | undefined> {
-    return this.#state.get(tokenKey(token), t.string);
-  }
-
-  revoke(token: string): Promise<void> {
-    return this.#state.delete(tokenKey(token));
   }
 
   /** One language stands for all. */
