@@ -17,7 +17,9 @@ export class SynapseApi {
   readonly #hosts: ReadonlyMap<string, string>;
 
   constructor(settings: SynapseSettings) {
-    this.#client = new HttpClient(HOMESERVER, { ...settings, headers: { ...settings.headers, [LOOP_HEADER]: '1' } });
+    // Synapse warns of an X-Forwarded-For without this, be it ours or that of a proxy on the way, and then assumes https.
+    const headers = { 'x-forwarded-proto': 'https', ...settings.headers, [LOOP_HEADER]: '1' };
+    this.#client = new HttpClient(HOMESERVER, { ...settings, headers });
     this.#url = settings.url;
     this.#hosts = new Map(Object.entries(settings.hosts).map(([name, url]) => [name.toLowerCase(), url]));
   }

@@ -28,6 +28,20 @@ const MALFORMED_TOKEN = {
 const isWellFormed = ({ accessToken }: Partial<Caller>): boolean =>
   accessToken === undefined || /^[!-~]+$/.test(accessToken);
 
+/** Synapse drops the connection at an address that is not ASCII, and a line break cannot be sent at all. */
+const asHeader = (value: string | undefined): string | undefined => value?.replace(/[^ -~]/g, '?');
+
+/** Synapse records the address and the user agent of each use of a token, and shows them in the user's list of devices. */
+function headersOf({ accessToken, forwardedFor, forwardedProto, userAgent }: Partial<Caller>): HttpCall['headers'] {
+  return {
+    authorization: accessToken && `Bearer ${accessToken}`,
+    // `undefined` also keeps the kit's own from being sent.
+    'user-agent': asHeader(userAgent),
+    'x-forwarded-for': asHeader(forwardedFor),
+    ...(forwardedProto && { 'x-forwarded-proto': asHeader(forwardedProto) }),
+  };
+}
+
 export function createHomeserver(settings: SynapseSettings): Homeserver {
   const api = new SynapseApi(settings);
   const others = new SynapseApi({ ...settings, headers: {}, tls: {} });
@@ -49,15 +63,10 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
     { signal }: CallContext,
     query = '',
   ): HttpCall {
-    const { accessToken, asUser, host, forwardedFor } = caller;
+    const { asUser, host } = caller;
     const search = query || (asUser === undefined ? '' : new URLSearchParams({ user_id: asUser }).toString());
     const url = `${api.addressFor(host)}/_matrix/client/v3/${path}${search && `?${search}`}`;
-    return {
-      method,
-      url,
-      headers: { authorization: accessToken && `Bearer ${accessToken}`, 'x-forwarded-for': forwardedFor },
-      signal,
-    };
+    return { method, url, headers: headersOf(caller), signal };
   }
 
   return {

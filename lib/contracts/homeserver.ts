@@ -12,6 +12,10 @@ export interface Caller {
   readonly host?: string;
   /** The client's address, as in `X-Forwarded-For`, which the homeserver shows in the user's list of sessions. */
   readonly forwardedFor?: string;
+  /** The scheme that the client used, as in `X-Forwarded-Proto`. */
+  readonly forwardedProto?: string;
+  /** The client's `User-Agent`, which the homeserver shows beside the address. Without it, none is sent. */
+  readonly userAgent?: string;
 }
 
 /** A client's request to `/profile/{userId}` or `/profile/{userId}/{key}`. */

@@ -18,6 +18,8 @@ export function presentedCaller(request: HttpRequest): Partial<Caller> {
     asUser: asUser ?? undefined,
     host: request.header('host'),
     forwardedFor: request.header('x-forwarded-for') ?? request.remoteAddress,
+    forwardedProto: request.header('x-forwarded-proto'),
+    userAgent: request.header('user-agent'),
   };
 }
 
