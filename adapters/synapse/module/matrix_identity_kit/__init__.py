@@ -5,8 +5,10 @@ from synapse.module_api import ModuleApi
 from .changes import ChangeReporter
 from .client import KitClient
 from .config import Config, parse_config
+from .identity_probe import IdentityProbe
 from .login import Login
 from .status import Status
+from .version import require_supported_synapse
 
 __all__ = ["Bridge"]
 
@@ -16,10 +18,12 @@ class Bridge:
         client = KitClient(config, api)
         ChangeReporter(client, api).register()
         Status(config, client, api).register()
+        IdentityProbe(config, api).register()
         # Under Matrix Authentication Service, Synapse refuses to start if a module has any password callback.
         if config.login:
             Login(config, client, api).register()
 
     @staticmethod
     def parse_config(config: object) -> Config:
+        require_supported_synapse()
         return parse_config(config)

@@ -1,13 +1,14 @@
 import json
-from typing import Any, cast
+from functools import partial
+from typing import Any
 
-from synapse.module_api import ModuleApi, make_deferred_yieldable, run_in_background
-from twisted.internet import defer, reactor
-from twisted.internet.interfaces import IReactorTime
+from synapse.module_api import ModuleApi, make_deferred_yieldable
+from twisted.internet import defer
 from twisted.web.client import readBody
 from twisted.web.http_headers import Headers
 
 from .config import Config
+from .timeout import within
 
 MENDS = {
     403: "The module's secret must be the kit's server.internal.secret.",
@@ -27,10 +28,9 @@ class KitClient:
 
     async def post(self, path: str, body: object) -> dict[str, Any]:
         url, timeout = self._config.url, self._config.timeout
-        exchange = run_in_background(self._exchange, f"{url}/_matrix-internal/{path}", json.dumps(body).encode())
-        exchange.addTimeout(timeout, cast(IReactorTime, reactor), onTimeoutCancel=_raise_timeout)
+        exchange = partial(self._exchange, f"{url}/_matrix-internal/{path}", json.dumps(body).encode())
         try:
-            status, raw = await make_deferred_yieldable(exchange)
+            status, raw = await within(timeout, exchange)
         except defer.TimeoutError:
             raise Outage(f"the kit at {url} gave no answer within {timeout:g} s.") from None
         except defer.CancelledError:
@@ -53,8 +53,3 @@ class KitClient:
         # Not post_json_get_json, which writes the body, and so the password, to the debug log.
         response = await self._api.http_client.request("POST", url, data=body, headers=headers)
         return response.code, await make_deferred_yieldable(readBody(response))
-
-
-def _raise_timeout(_result: object, _timeout: float) -> None:
-    # A cancelled request fails with one of several errors, depending on how far it had come.
-    raise defer.TimeoutError

@@ -1,9 +1,9 @@
-import hmac
-
 from synapse.module_api import DirectServeJsonResource, JsonDict, ModuleApi, SynapseRequest
 
+from . import internals
 from .client import KitClient, Outage
 from .config import Config
+from .proof import REFUSAL, is_proven
 
 PATH = "/_synapse/client/matrix_identity_kit/status"
 
@@ -21,9 +21,8 @@ class Status(DirectServeJsonResource):
         self._api.register_web_resource(PATH, self)
 
     async def _async_render_GET(self, request: SynapseRequest) -> tuple[int, JsonDict]:
-        proof = hmac.new(self._config.secret.encode(), b"check", "sha256").hexdigest().encode()
-        if not hmac.compare_digest(request.getHeader(b"X-Kit-Proof") or b"", proof):
-            return 403, {"errcode": "M_FORBIDDEN", "error": "This needs proof of the module's secret."}
+        if not is_proven(request, self._config.secret, b"check"):
+            return REFUSAL
 
         outage = None
         try:
@@ -33,4 +32,9 @@ class Status(DirectServeJsonResource):
                 outage = f"{self._config.url} is not the kit."
         except Outage as error:
             outage = str(error)
-        return 200, {"server_name": self._api.server_name, "login": self._config.login, "outage": outage}
+        return 200, {
+            "server_name": self._api.server_name,
+            "login": self._config.login,
+            "outage": outage,
+            "settings": internals.settings(self._api),
+        }
