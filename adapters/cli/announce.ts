@@ -19,6 +19,11 @@ export function announce({ stores = [], homeserver, server, identity }: KitOptio
   else logger.warn({}, 'directory search: not served, since tokens cannot be checked. Set homeserver.url.');
   const versions = [identity?.v1 ? 'v1' : [], homeserver && identity?.v2 ? 'v2' : []].flat();
   logger.info({}, `identity service: ${versions.join(', ') || 'not served'}`);
+  if (!homeserver && identity?.v2)
+    logger.warn(
+      {},
+      'identity service: v2 is announced, but nobody can register. Set homeserver.url, or matrix.v2: false.',
+    );
   const isOpen = server?.internal?.secret !== undefined || !!server?.internal?.allowFrom?.length;
   logger.info({}, `internal routes: ${isOpen ? 'served' : 'closed, since server.internal is not set'}`);
 }

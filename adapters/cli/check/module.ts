@@ -6,16 +6,28 @@ import { type Answer, ask, isTrouble, undecided } from './synapse-answer.js';
 
 const MODULE = 'Synapse module';
 
-export function askModule(api: SynapseApi, { server }: KitOptions): Promise<Answer> {
-  // Not the secret itself, since homeserver.url may be wrong.
-  const proof = createHmac('sha256', server?.internal?.secret ?? '')
-    .update('check')
-    .digest('hex');
-  return ask(api, '/_synapse/client/matrix_identity_kit/status', { 'x-kit-proof': proof });
+const ROUTES = '/_synapse/client/matrix_identity_kit';
+// The module gives up on an identity server after 10 s.
+const CALL_TIMEOUT_MS = 20_000;
+
+// Not the secret itself, since homeserver.url may be wrong.
+const proofOf = (message: string, { server }: KitOptions): Record<string, string> => ({
+  'x-kit-proof': createHmac('sha256', server?.internal?.secret ?? '')
+    .update(message)
+    .digest('hex'),
+});
+
+export const askModule = (api: SynapseApi, options: KitOptions): Promise<Answer> =>
+  ask(api, `${ROUTES}/status`, proofOf('check', options));
+
+/** Has Synapse call an identity server. The proof is good for that address alone. */
+export function haveModuleCall(api: SynapseApi, idServer: string, options: KitOptions): Promise<Answer> {
+  const path = `${ROUTES}/identity_server?id_server=${encodeURIComponent(idServer)}`;
+  return ask(api, path, proofOf(`identity_server ${idServer}`, options), CALL_TIMEOUT_MS);
 }
 
 export function judgeModule(
-  { status, errcode, login, outage }: Answer,
+  { status, errcode, login, outage, settings }: Answer,
   { stores = [], server }: KitOptions,
   indexUsers: boolean,
 ): Line[] {
@@ -32,6 +44,14 @@ export function judgeModule(
       return [fault(MODULE, `it has the right secret, but ${outage}`, 'Start "serve", or correct the module\'s url.')];
     if (!login && logins.length > 0)
       return [warning(MODULE, "it has login: false, so no store's password works", 'Take that out of its config.')];
+    if (!settings)
+      return [
+        warning(
+          MODULE,
+          "it reaches the kit, but is older than the kit, and cannot tell of Synapse's settings",
+          "Install this version's module, and restart Synapse.",
+        ),
+      ];
     return [ok(MODULE, 'is loaded, has the right secret, and reaches the kit')];
   }
   const load = `Add matrix_identity_kit.Bridge to Synapse's modules${secret === undefined ? ', and set server.internal.secret' : ''}.`;

@@ -37,7 +37,7 @@ export async function checkRouting(
     if (status === 508) return ok(link, 'reaches the kit');
     const mend = [502, 503, 504].includes(status)
       ? 'Start "serve", or correct its address in the reverse proxy.'
-      : 'Send this path to the kit in the reverse proxy.';
+      : "Send this path to the kit in the reverse proxy, with a rule that wins over Synapse's.";
     return level(link, `${publicUrl(`${base ?? ''}${path}`)} was answered with ${status}, and not by the kit`, mend);
   }
 

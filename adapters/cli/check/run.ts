@@ -4,6 +4,7 @@ import { assemble } from '../../../lib/kit.js';
 import { readConfig } from '../../config/load.js';
 import { checkHomeserver } from './homeserver.js';
 import { askPassword, checkLogin } from './login.js';
+import { checkWithoutHomeserver } from './no-homeserver.js';
 import { fault, hasFault, type Line, ok, print, warning } from './report.js';
 import { checkRouting } from './routing.js';
 import { checkIndex, checkState } from './storage.js';
@@ -39,12 +40,11 @@ async function tryLinks(path: string, flags: CheckFlags): Promise<Line[]> {
       searchTimeout: Number(options.directory?.timeout),
       maxUsers: options.index?.maxUsers,
     };
+    const publicUrl = flags.publicUrl ?? options.server?.publicUrl;
     const found = await Promise.all([
       ...stores.map((link) => checkStore(link, { ...duties, isIndexed: mirror.sources.has(link.name) })),
-      homeserver
-        ? checkHomeserver(homeserver, synapse, options)
-        : Promise.resolve([warning('homeserver', 'there is none, so clients cannot search', 'Set homeserver.url.')]),
-      homeserver ? checkRouting(flags.publicUrl ?? options.server?.publicUrl, synapse, options) : Promise.resolve([]),
+      homeserver ? checkHomeserver(homeserver, synapse, options, publicUrl) : checkWithoutHomeserver(path, options),
+      homeserver ? checkRouting(publicUrl, synapse, options) : Promise.resolve([]),
       checkIndex(links, [...mirror.sources.keys()], options),
       servesLookups || options.identity?.v1 ? checkState(links, statePath) : Promise.resolve([]),
     ]);

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { dirname } from 'node:path';
 import { expect } from 'chai';
+import { discoveryUrl } from '../../../adapters/cli/check/discovery.js';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { certificate } from '../../support/certificate.js';
 import { configFile, folder, listen, using } from '../../support/harness.js';
@@ -67,6 +68,29 @@ describe('matrix-identity-kit check', () => {
     });
     return { memory, 'homeserver.url': front };
   }
+  /** A homeserver whose module reports these settings and this outcome of a call, and which lacks the path `missing`. */
+  async function withModule(settings, outcome, missing = '/nothing') {
+    const { url } = await using(fakeHomeserver());
+    const front = await listen(async (request, response) => {
+      if (request.url.includes(missing)) return response.writeHead(404).end('{}');
+      if (request.url.endsWith('/status'))
+        return response.end(JSON.stringify({ login: true, settings: { has_public_baseurl: true, ...settings } }));
+      if (request.url.includes('/identity_server?')) return response.end(JSON.stringify(outcome));
+      const answer = await fetch(url + request.url, { method: request.method });
+      response.writeHead(answer.status).end(await answer.text());
+    });
+    return { memory, 'homeserver.url': front };
+  }
+  const wellKnown = (address) => ({ 'm.identity_server': { base_url: address } });
+  async function behindRedirect(headers) {
+    const publicUrl = await listen((request, response) => {
+      if (request.url.startsWith('/.well-known/')) return response.writeHead(301, { location: '/file' }).end();
+      response
+        .writeHead(request.url === '/file' ? 200 : 508, headers)
+        .end(JSON.stringify(wellKnown('https://127.0.0.1')));
+    });
+    return [{ memory, ...(await homeserver()), 'server.publicUrl': publicUrl }];
+  }
   /** For each line that is expected: the config, and the files beside it. */
   const BROKEN = [
     [/FAULT +stores +none is switched on/, async () => [{}]],
@@ -123,7 +147,63 @@ describe('matrix-identity-kit check', () => {
       /warn +mine search by name +.*no rows until it has been listed/,
       async () => own(`${slowSearch}, users: { async *list() { yield { id: 'kim' }; } }`, { 'directory.timeout': 50 }),
     ],
-    [/warn +homeserver +there is none/, async () => [{ memory }]],
+    [/warn +homeserver +there is none.*\nwarn +identity service +v2 is announced/, async () => [{ memory }]],
+    [/warn +homeserver +there is none.*\nok +index/, async () => [{ memory, 'matrix.v2': false, 'key.path': 'keys' }]],
+    ...[
+      { 'matrix.v2': true },
+      { key: { path: 'keys' } },
+      { 'storage.provider.sqlite.database': 'ma1sd.db' },
+      { 'hashing.enabled': true },
+    ].map((more) => [
+      /FAULT +identity service +v2 is announced.*502. Set homeserver.url.*matrix.v2: false/,
+      async () => [{ memory, ...more }],
+    ]),
+    [
+      /warn +Synapse module +.*older than the kit.*\nwarn +local passwords +Synapse does not tell/,
+      async () => [{ ...(await answering('/_synapse/client', 200, { login: true })), ...rest(await backendAt()) }],
+    ],
+    [
+      /warn +local passwords +they are on/,
+      async () => [
+        {
+          ...(await answering('/capabilities', 200, { capabilities: { 'm.change_password': { enabled: true } } })),
+          ...rest(await backendAt()),
+          'server.internal.allowFrom': '127.0.0.1',
+          'homeserver.adminToken': 'x',
+        },
+      ],
+    ],
+    [
+      /warn +identity discovery +Synapse tells clients of no identity server. Set default_identity_server and public_baseurl/,
+      async () => [await answering('/.well-known/', 404, { errcode: 'M_NOT_FOUND' })],
+    ],
+    [
+      /warn +invites by address +not tried. That takes this version's module/,
+      async () => [await answering('/.well-known/', 200, wellKnown('https://127.0.0.1'))],
+    ],
+    [
+      /FAULT +invites by address +.*is no https:\/\/ address/,
+      async () => [await withModule({ default_identity_server: 'id.corp.example' })],
+    ],
+    ...[
+      [/FAULT +invites by address +.*the name does not resolve/, { outcome: 'unknown_host' }],
+      [/FAULT +invites by address +.*the call fails \(Odd\)/, { outcome: 'from_a_later_module', detail: 'Odd' }],
+      [/warn +invites by address +not tried, since the module does not know/, { outcome: 'unsupported' }],
+    ].map(([line, outcome]) => [
+      line,
+      async () => [await withModule({ default_identity_server: 'https://127.0.0.1' }, outcome)],
+    ]),
+    [
+      /FAULT +identity service +.*needs the resource "openid"/,
+      async () => [
+        await withModule({ default_identity_server: 'https://127.0.0.1' }, { answered_with: 508 }, '/openid/'),
+      ],
+    ],
+    [
+      /ok +identity discovery +clients are told of https:\/\/127.0.0.1/,
+      () => behindRedirect({ 'access-control-allow-origin': '*' }),
+    ],
+    [/warn +identity discovery +clients in a browser may not read/, () => behindRedirect({})],
     [
       /FAULT +Synapse module +it cannot be told, since the homeserver answered 502/,
       async () => [await answering('/_synapse/client', 502)],
@@ -222,6 +302,25 @@ describe('matrix-identity-kit check', () => {
     expect((await check(settings)).stdout).to.match(/FAULT +public URL +.*NODE_EXTRA_CA_CERTS/);
     const env = { NODE_EXTRA_CA_CERTS: theirs.cert };
     expect((await check(settings, {}, [], { env })).stdout).to.match(/ok +public search/);
+  });
+
+  it('sends a made-up token only to a homeserver that has an authentication service check it', async () => {
+    const fake = await using(fakeHomeserver());
+    const tokens = () =>
+      fake.calls.filter(({ path }) => /whoami|search/.test(path)).map(({ headers }) => headers.authorization);
+    await check({ memory, 'homeserver.url': fake.url });
+    expect(tokens()).to.deep.equal([undefined, undefined]);
+    fake.calls.length = 0;
+    fake.behave('rubbish', '/auth_metadata');
+    await check({ memory, 'homeserver.url': fake.url });
+    expect(tokens()).to.deep.equal(Array(2).fill('Bearer matrix-identity-kit-probe'));
+  });
+
+  it('looks for /.well-known where clients do, and never leaves loopback if the public URL is there', () => {
+    const originFor = (base, domain) => new URL(discoveryUrl(new URL(base), domain)).origin;
+    expect(originFor('https://matrix.example.org', 'example.org:8448')).to.equal('https://example.org');
+    for (const base of ['http://127.0.0.1:81', 'https://localhost:82', 'http://[::1]:83'])
+      expect(originFor(base, 'example.org')).to.equal(base);
   });
 
   it('reports a wrong config as JSON too, and exits with 2', async () => {
