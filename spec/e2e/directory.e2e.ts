@@ -12,7 +12,8 @@ describe('directory search on a real Synapse', () => {
     synapse = await stage.synapse({
       user_directory: { search_all_users: true },
       allow_guest_access: true,
-      rc_user_directory: { per_second: 0.001, burst_count: 40 },
+      public_baseurl: 'http://127.0.0.1',
+      rc_user_directory: { per_second: 0.001, burst_count: 60 },
     });
     backend = await stage.keep(fakeRestBackend());
     kit = await stage.kit({ homeserver: { url: synapse.url }, rest: { enabled: true, host: backend.url } });
@@ -50,10 +51,21 @@ describe('directory search on a real Synapse', () => {
     });
   });
 
-  for (const kind of ['nginx', 'apache', 'caddy']) {
-    it(`routes search and profiles to the kit and the rest to Synapse with the manual's rules for ${kind}`, async () => {
-      const url = await stage.proxy(kind, { kit: kit.url, synapse: synapse.url });
+  for (const [kind, pages] of ['nginx', 'apache', 'caddy'].flatMap((kind) => [
+    [kind, ['directory', 'identity']],
+    [kind, ['identity', 'directory']],
+  ])) {
+    it(`routes the kit's paths past Synapse's usual rules in ${kind}, with the ${pages[0]} rules first`, async () => {
+      const url = await stage.proxy(kind, { kit: kit.url, synapse: synapse.url, pages });
       const client = await logIn(url, 'alice', 'alice-local');
+      const get = (path) => call(url + path, { method: 'GET' });
+      const warnings = await synapse.warningsDuring(async () => {
+        expect((await get('/_matrix/identity/v2/terms')).body).to.deep.equal({ policies: {} });
+        expect((await get('/.well-known/matrix/client')).body).to.have.property('m.homeserver');
+        await client.whoami();
+        await client.searchUserDirectory({ term: 'park' });
+      });
+      expect(warnings).to.deep.equal([]);
       for (const version of ['r0', 'v3', 'unstable']) {
         const request = { token: client.getAccessToken(), body: { search_term: 'park' } };
         expect(ids((await call(`${url}/_matrix/client/${version}/user_directory/search`, request)).body)).to.deep.equal(
@@ -69,6 +81,12 @@ describe('directory search on a real Synapse', () => {
       expect(await internal.text()).not.to.include('server.internal.secret');
     });
   }
+
+  it("loses the identity service to Synapse's usual rule in nginx without the ^~", async () => {
+    const edit = (rules) => rules.replace('^~ ', '');
+    const url = await stage.proxy('nginx', { kit: kit.url, synapse: synapse.url, edit });
+    expect((await fetch(`${url}/_matrix/identity/v2/terms`)).status).to.equal(404);
+  });
 
   it("passes on Synapse's own refusal of a dead token, and turns a guest away", async () => {
     const leaver = await logIn(nginx, 'alice', 'alice-local');

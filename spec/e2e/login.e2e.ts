@@ -1,8 +1,9 @@
+import { execFileSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { expect } from 'chai';
 import { cast, fakeRestBackend } from '../../adapters/testing/index.js';
 import { call, rejection, until } from '../support/harness.js';
-import { ids, local } from '../support/stores.js';
+import { email, ids, local } from '../support/stores.js';
 import { ModuleStage } from './module-stage.js';
 import { logIn, matrixClient } from './services.js';
 
@@ -45,11 +46,21 @@ describe('logging in to a real Synapse', () => {
     const found = async (term) => ids(await site.alice.searchUserDirectory({ term }));
 
     before(async () => {
-      const odd = ['admin', '12345', '_hidden', 'zoë'].map((username) => ({
+      const odd = ['admin', '12345', '_hidden', 'zoë', 'elder'].map((username) => ({
         username,
         password: `${username}-password`,
       }));
-      backend = await stage.keep(fakeRestBackend({ people: [...cast, ...odd] }));
+      const withAddresses = Object.entries({
+        newcomer: ['Held.Strauß@corp.example', 'newcomer@corp.example'],
+        'ana@corp.example': ['ana@corp.example'],
+        'bea@corp.example': ['bea@corp.example'],
+        cem: ['cem@corp.example'],
+      }).map(([username, addresses]) => ({
+        username,
+        password: `${username}-password`,
+        threepids: addresses.map(email),
+      }));
+      backend = await stage.keep(fakeRestBackend({ people: [...cast, ...odd, ...withAddresses] }));
       const stores = {
         rest: { enabled: true, host: backend.url, endpoints: { list: '/users' } },
         'auth.rewrite.user.rules': [{ regex: '.+@corp\\.example', medium: 'email' }],
@@ -84,10 +95,57 @@ describe('logging in to a real Synapse', () => {
       expect((await as('zoë')).getUserId()).to.equal('@zo=c3=ab:example.org');
     });
 
+    it('opens an old account whose ID has capitals, and creates no second one', async () => {
+      // Synapse no longer registers such an ID.
+      const insert = "INSERT INTO users (name, creation_ts, approved) VALUES ('@Elder:example.org', 1, 1)";
+      const script = 'import sqlite3, sys; sqlite3.connect(sys.argv[1], isolation_level=None).execute(sys.argv[2])';
+      execFileSync('python3', ['-c', script, resolve(site.synapse.data, 'homeserver.db'), insert]);
+      expect((await as('elder')).getUserId()).to.equal('@Elder:example.org');
+      expect((await site.admin('elder')).errcode).to.equal('M_NOT_FOUND');
+    });
+
     it('lets in all of several first logins that arrive at once', async () => {
       const clients = await Promise.all([1, 2, 3, 4].map(() => as('siobhan')));
       expect(clients.map((client) => client.getUserId())).to.deep.equal(Array(4).fill('@siobhan:example.org'));
       expect((await site.admin('siobhan')).threepids).to.have.length(1);
+    });
+
+    const addressesOf = async (name) => (await site.admin(name)).threepids.map(({ address }) => address);
+    const byAddress = (address, password) => logIn(site.url, { type: 'm.id.thirdparty', ...email(address) }, password);
+    async function holder(name, address) {
+      await site.synapse.register(name);
+      await site.admin(name, { threepids: [email(address)] });
+    }
+
+    it('leaves an address with the account that holds it, however the store spells it', async () => {
+      await holder('u60', 'held.strauss@corp.example');
+      await as('newcomer');
+      expect([await addressesOf('u60'), await addressesOf('newcomer')]).to.deep.equal([
+        ['held.strauss@corp.example'],
+        ['newcomer@corp.example'],
+      ]);
+    });
+
+    it('creates no account named after an address that another account holds', async () => {
+      await holder('u61', 'ana@corp.example');
+      expect(await refusal(byAddress('Ana@corp.example', 'ana@corp.example-password'))).to.equal(403);
+      expect((await site.admin('ana=40corp.example')).errcode).to.equal('M_NOT_FOUND');
+      await site.admin('u61', { password: 'ana@corp.example-password' });
+      expect((await byAddress('ana@corp.example', 'ana@corp.example-password')).getUserId()).to.equal(
+        '@u61:example.org',
+      );
+    });
+
+    it('opens such an account if it exists or the address is free, and one with a name of its own in any case', async () => {
+      const idOf = async (name, address) => (await byAddress(address, `${name}-password`)).getUserId();
+      expect(await idOf('bea@corp.example', 'bea@corp.example')).to.equal('@bea=40corp.example:example.org');
+      await holder('u62', 'bea@corp.example');
+      expect(await idOf('bea@corp.example', 'bea@corp.example')).to.equal('@bea=40corp.example:example.org');
+      await holder('u63', 'cem@corp.example');
+      expect([await idOf('cem', 'cem@corp.example'), await addressesOf('u63')]).to.deep.equal([
+        '@cem:example.org',
+        ['cem@corp.example'],
+      ]);
     });
 
     it('keeps the name in step with the store', async () => {

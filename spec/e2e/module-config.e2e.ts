@@ -3,23 +3,23 @@ import { expect } from 'chai';
 import { listen, until } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
 import { launch } from '../support/process.js';
-import { modules, ModuleStage, secret } from './module-stage.js';
+import { modules, ModuleStage, oldestSynapse, secret } from './module-stage.js';
 
 describe("the Synapse module's config", () => {
   let stage;
   before(() => (stage = new ModuleStage()));
   after(() => stage.close());
 
-  async function failedStart(config) {
+  async function failedStart(config, env) {
     const port = await freePort();
     const run = await stage.keep(
       launch(
         resolve('spec/services/synapse'),
         [port, join(stage.root, `bad-${port}`), stage.file('bad.yaml', JSON.stringify(config))],
-        { env: stage.env },
+        { env: { ...stage.env, ...env } },
       ),
     );
-    await until(() => run.child.exitCode, 60_000);
+    await until(() => run.child.exitCode, 540_000);
     await run.exited;
     return run.stdout + run.stderr;
   }
@@ -29,6 +29,14 @@ describe("the Synapse module's config", () => {
     expect(said)
       .to.match(/unknown key "ulr". Did you mean "url"\?.*"url" must be.*"timeout" must be.*"login" must be/)
       .and.not.include(secret);
+  });
+
+  it('stops a Synapse that is older than the manual allows, naming both versions', async () => {
+    const [major, minor] = oldestSynapse.split('.');
+    const older = `${major}.${minor - 1}.0`;
+    expect(await failedStart(modules({}), { SYNAPSE_VERSION: older })).to.include(
+      `needs Synapse ${oldestSynapse} or later, and this is ${older}.`,
+    );
   });
 
   it('loads under Matrix Authentication Service with login: false, and only then', async () => {

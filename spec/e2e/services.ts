@@ -1,4 +1,4 @@
-import { createHmac } from 'node:crypto';
+import { createHmac, randomUUID } from 'node:crypto';
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -69,10 +69,12 @@ export class Stage {
     return this.service('postgres', [port, data], /ready to accept connections/, {}, 'SIGINT');
   }
 
-  async synapse(config = {}, env = {}) {
-    const port = await freePort();
+  /** `env.SYNAPSE_VERSION` chooses the version. */
+  async synapse(config = {}, env = {}, port = undefined) {
+    port ??= await freePort();
     const url = `http://127.0.0.1:${port}`;
-    const args = [port, join(this.root, `synapse-${port}`), this.file('synapse.yaml', JSON.stringify(config))];
+    const data = join(this.root, `synapse-${port}`);
+    const args = [port, data, this.file('synapse.yaml', JSON.stringify(config))];
     const run = await this.start(resolve('spec/services/synapse'), args, `${url}/health`, { env });
 
     /** Makes an account whose password is `<name>-local`, and resolves to an access token for it. */
@@ -91,7 +93,28 @@ export class Stage {
     /** Reads an account through the admin API, or with a `body` creates or changes it. */
     const account = (token, name, body) =>
       call(`${url}/_synapse/admin/v2/users/@${name}:example.org`, { method: body ? 'PUT' : 'GET', token, body });
-    return Object.assign(run, { url, register, account });
+    /** The same server and database, with other settings on top of the first ones. */
+    const restart = async (more, moreEnv) => {
+      await run.stop();
+      return this.synapse({ ...config, ...more }, { ...env, ...moreEnv }, port);
+    };
+    /** What it logs as a warning or worse during `work`. */
+    async function warningsDuring(work) {
+      // A warning of our own on either side shows that the log is heard, and that all of it has arrived.
+      async function mark() {
+        const [from, address] = [run.stderr.length, `${randomUUID()}@mark.invalid`];
+        await call(`${url}/_matrix/client/v3/login`, {
+          body: { type: 'm.login.password', medium: 'email', address, password: '' },
+        });
+        await run.says(new RegExp(`${address}.*\\n`));
+        return run.stderr.indexOf(address, from);
+      }
+      const start = await mark();
+      await work();
+      const end = await mark();
+      return run.stderr.slice(start, end).split('\n').slice(1, -1);
+    }
+    return Object.assign(run, { url, data, register, account, restart, warningsDuring });
   }
 
   async engine(kind) {
@@ -116,11 +139,10 @@ export class Stage {
     return this.keep(startServer(this.config(config), options));
   }
 
-  /** A reverse proxy with the rules of the manual, in which only the ports are changed. */
-  async proxy(kind, { kit, synapse }) {
+  /** A reverse proxy with the rules of the manual, in which only the ports are changed. nginx also speaks HTTPS if given `tls`. */
+  async proxy(kind, { kit, synapse, tls, pages = ['directory', 'identity'], edit = (rules) => rules }) {
     const port = await freePort();
-    const rules = [...blocksOf('docs/directory.md', kind), ...blocksOf('docs/identity.md', kind)]
-      .join('\n')
+    const rules = edit(pages.flatMap((page) => blocksOf(`docs/${page}.md`, kind)).join('\n'))
       .replaceAll('127.0.0.1:8090', new URL(kit).host)
       .replaceAll('127.0.0.1:8008', new URL(synapse).host);
     const here = join(this.root, `${kind}-${port}`);
@@ -129,11 +151,14 @@ export class Stage {
         const temp = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
           .map((name) => `${name}_temp_path ${here}-${name};`)
           .join(' ');
-        const config = `daemon off; pid ${here}.pid; events {} http { access_log off; ${temp} server { listen 127.0.0.1:${port};\n${rules}} }`;
+        const https = tls
+          ? `listen 127.0.0.1:${tls.port} ssl; ssl_certificate ${tls.cert}; ssl_certificate_key ${tls.key};`
+          : '';
+        const config = `daemon off; pid ${here}.pid; events {} http { access_log off; ${temp} server { listen 127.0.0.1:${port}; ${https}\n${rules}} }`;
         return ['/usr/sbin/nginx', '-e', 'stderr', '-c', this.file('nginx.conf', config)];
       },
       apache: () => {
-        const modules = ['mpm_event', 'authz_core', 'proxy', 'proxy_http'].map(
+        const modules = ['mpm_event', 'authz_core', 'headers', 'proxy', 'proxy_http'].map(
           (name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`,
         );
         const config = [
