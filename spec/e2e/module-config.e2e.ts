@@ -32,8 +32,7 @@ describe("the Synapse module's config", () => {
   });
 
   it('stops a Synapse that is older than the manual allows, naming both versions', async () => {
-    const [major, minor] = oldestSynapse.split('.');
-    const older = `${major}.${minor - 1}.0`;
+    const older = '1.92.3';
     expect(await failedStart(modules({}), { SYNAPSE_VERSION: older })).to.include(
       `needs Synapse ${oldestSynapse} or later, and this is ${older}.`,
     );
