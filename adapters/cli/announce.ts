@@ -1,10 +1,10 @@
 import type { Logger } from '../../lib/contracts/logger.js';
+import { HOMESERVER } from '../../lib/contracts/part-names.js';
 import type { Finding } from '../../lib/contracts/store.js';
+import { describeFinding } from '../../lib/links/finding.js';
 import type { KitOptions } from '../../lib/options.js';
 import { messageOf } from '../../lib/runtime/message.js';
 import { featuresOf } from '../../lib/stores/capabilities.js';
-import { describeFinding } from '../../lib/stores/finding.js';
-import { HOMESERVER } from '../../lib/stores/store-links.js';
 
 const CHECK_MS = 10_000;
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError, Option } from 'commander';
 import { ConfigError, InvalidInputError, KitError } from '../../lib/contracts/errors.js';
-import { VERSION } from '../../lib/version.js';
+import { VERSION } from '../../lib/runtime/version.js';
 import { loadConfig } from '../config/load.js';
 import type { CheckFlags } from './check/run.js';
 import { commandLogger, LOG_LEVELS } from './logger.js';

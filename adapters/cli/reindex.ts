@@ -11,7 +11,7 @@ export interface ReindexFlags {
 
 /** Brings an engine's index in step with every source. */
 export async function reindex(options: KitOptions, logger: Logger, flags: ReindexFlags): Promise<void> {
-  const { kit, mirror } = assemble({ ...options, logger });
+  const { kit, core } = assemble({ ...options, logger });
   const bar = progressBar();
   try {
     for (const warning of options.warnings ?? []) logger.warn({}, warning);
@@ -20,10 +20,10 @@ export async function reindex(options: KitOptions, logger: Logger, flags: Reinde
         'There is no engine to fill: the embedded index fills itself at each start. Set index.engine and index.url.',
       );
     }
-    if (mirror.sources.size === 0)
+    if (core.indexWriter.sources.size === 0)
       throw new ConfigError('There is nothing to index. Set homeserver.indexUsers, or give a store a listing.');
 
-    const { rebuilt, reports } = await mirror.reindex(flags.full ?? false, bar.show);
+    const { rebuilt, reports } = await core.indexWriter.reindex(flags.full ?? false, bar.show);
     bar.clear();
     if (flags.json) console.log(JSON.stringify({ rebuilt, sources: reports }));
     for (const { store, listed, changed, removed, skipped } of flags.json ? [] : reports) {

@@ -1,10 +1,10 @@
 import type { Logger } from '../../lib/contracts/logger.js';
-import { toRow } from '../../lib/directory/service.js';
+import { detailedSearch, toRow } from '../../lib/directory/service.js';
 import { assemble } from '../../lib/kit.js';
+import { orOutage } from '../../lib/links/link.js';
+import type { MatchKind } from '../../lib/matching/levels.js';
 import type { KitOptions } from '../../lib/options.js';
 import { printable } from '../../lib/runtime/message.js';
-import type { MatchKind } from '../../lib/search/levels.js';
-import { orOutage } from '../../lib/stores/link.js';
 
 export interface SearchFlags {
   readonly limit?: number;
@@ -37,20 +37,20 @@ function printTable(rows: readonly (readonly string[])[]): void {
 
 /** Searches as a client would, and shows where each row came from and why it matched. */
 export async function search(options: KitOptions, logger: Logger, term: string, flags: SearchFlags): Promise<void> {
-  const { kit, explain } = assemble({ ...options, logger });
+  const { kit, core } = assemble({ ...options, logger });
   try {
     for (const warning of options.warnings ?? []) logger.warn({}, warning);
     // An engine of its own is left as it is. A store whose listing fails has been logged, and is asked live.
     if (typeof options.index?.engine !== 'object') await orOutage(kit.index.refresh());
     const accessToken = process.env.MATRIX_ACCESS_TOKEN;
-    const answer = await explain(
+    const answer = await detailedSearch(core)(
       { term, limit: flags.limit },
       { requester: flags.as, accessToken: accessToken || undefined },
     );
 
     const results = answer.found.map((candidate) => ({
       ...toRow(candidate),
-      match: candidate.standing.kind ?? ('unknown' as const),
+      match: candidate.rank.kind ?? ('unknown' as const),
       sources: candidate.rows
         .map((row) => ({ name: row.source, live: answer.isLive(row) }))
         .filter(

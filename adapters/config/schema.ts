@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import * as t from 'io-ts';
 import type { Store } from '../../lib/contracts/store.js';
+import { coreSections, realmFields, serverFields } from '../../lib/core/settings.js';
+import { FEATURES } from '../../lib/features.js';
 import { identityFields, versionFields } from '../../lib/identity/settings.js';
-import type { KitOptions } from '../../lib/options.js';
-import { featureFields, realmFields, serverFields } from '../../lib/options.js';
+import { fieldsOf, type KitOptions } from '../../lib/options.js';
 import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
 import { isMapping, list, section } from '../../lib/settings/section.js';
 import {
@@ -81,9 +82,11 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
   });
   const ignoring = <K extends string>(...keys: K[]): Record<K, Setting<unknown>> => each(keys, () => ignored);
 
+  // These are the same in code and in a file, but for the keys of the identity service that ma1sd has elsewhere.
+  const sections = { ...coreSections, ...fieldsOf(FEATURES) };
   const file = section({
     ...(ignoring(...FOREIGN_SECTIONS) as object),
-    ...featureFields,
+    ...(sections as object),
     ...each(KINDS, (kind) => sectionStore(adapters.get(kind), directory)),
     matrix: section({ ...realmFields, ...versionFields, ...ignoring('identity', 'listener') }),
     server: section({ ...serverFields, name: optional(word) }),
@@ -100,7 +103,7 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
   });
 
   return refine(file, (config, reject): Config => {
-    const { matrix, server, auth, limits } = config;
+    const { matrix, server } = config;
     const { client: hosts, federation } = config.dns.overwrite.homeserver;
     const homeserver = { ...config.homeserver, hosts, federation };
     const hasHomeserver = homeserver.url !== undefined || Object.keys(hosts).length > 0 || homeserver.indexUsers;
@@ -111,6 +114,7 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
       synapse: homeserver,
       statePath,
       options: {
+        ...each(Object.keys(sections), (key) => (config as Record<string, unknown>)[key]),
         domain: matrix.domain,
         defaultCountry: matrix.defaultCountry,
         ...(matrix.escapeReservedNames && { escapeReservedNames: true }),
@@ -121,14 +125,9 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
           publicUrl: server.publicUrl,
           internal: server.internal,
         },
-        auth,
-        directory: config.directory,
         index: config.index.options,
         identity: { ...config.identity, v1: matrix.v1, v2: matrix.v2, name: server.name },
-        hashing: config.hashing,
-        policy: config.policy,
         state: fileState({ path: statePath }),
-        limits,
       },
       sections: each(KINDS, (kind) => config[kind]),
       listed: config.stores,

@@ -2,8 +2,8 @@ import { resolve } from 'node:path';
 import { isMapping } from '../../lib/settings/section.js';
 import type { Reject } from '../../lib/settings/setting.js';
 import { DEFAULT_REPLY_BYTES } from '../wire/store-settings.js';
+import type { GivenDefaults, GivenExecutable } from './executable-settings.js';
 import type { TokenName } from './options.js';
-import type { GivenDefaults, GivenExecutable } from './settings.js';
 import { fillJson, type Template, templateParser, TOKEN_NAMES, tokensIn } from './template.js';
 
 export type Format = 'json' | 'plain';

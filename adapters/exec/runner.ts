@@ -4,7 +4,7 @@ import { UnavailableError } from '../../lib/contracts/errors.js';
 import { messageOf } from '../../lib/runtime/message.js';
 import { redact } from '../../lib/runtime/redact.js';
 import { untilAborted } from '../../lib/runtime/waiting.js';
-import { Gate } from '../wire/gate.js';
+import { ConcurrencyLimit } from '../wire/concurrency-limit.js';
 import type { Executable } from './executable.js';
 import { invocationOf, type Question } from './invocation.js';
 import { Launchers } from './launchers.js';
@@ -28,7 +28,7 @@ export class Runner {
   readonly #settings: ExecSettings;
   readonly #pipes = new Pipes();
   readonly #launchers: Launchers;
-  readonly #gates = new Map<Executable | 'shared', Gate>();
+  readonly #gates = new Map<Executable | 'shared', ConcurrencyLimit>();
   readonly #pools = new Map<Executable, WorkerPool>();
   /** The calls in flight: how to stop each, and when its process is gone. */
   readonly #calls = new Map<AbortController, Promise<unknown>>();
@@ -170,11 +170,11 @@ export class Runner {
     return () => signal.removeEventListener('abort', cancel);
   }
 
-  #gateOf(executable: Executable): Gate {
+  #gateOf(executable: Executable): ConcurrencyLimit {
     const { concurrency, persistent } = executable;
     const key = persistent || concurrency !== undefined ? executable : 'shared';
     const size = concurrency ?? this.#settings.concurrency ?? (persistent ? WORKERS : PROCESSES);
-    const gate = this.#gates.get(key) ?? new Gate(size, this.#settings.maxQueue);
+    const gate = this.#gates.get(key) ?? new ConcurrencyLimit(size, this.#settings.maxQueue);
     this.#gates.set(key, gate);
     return gate;
   }

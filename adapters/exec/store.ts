@@ -1,8 +1,8 @@
 import * as E from 'fp-ts/lib/Either.js';
 import type { MatrixUser, Profile, StoreUser } from '../../lib/contracts/people.js';
 import type { AuthProvider, DirectoryProvider, Finding, Store, UserSource } from '../../lib/contracts/store.js';
+import { describeFinding } from '../../lib/links/finding.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
-import { describeFinding } from '../../lib/stores/finding.js';
 import { decodeJson } from '../wire/json.js';
 import { maybe } from '../wire/lenient.js';
 import { type ProfileCall, profileFrom } from '../wire/lookups.js';

@@ -8,7 +8,7 @@ import { Bases, describeBase } from './bases.js';
 import type { LdapConnection, Results, Search } from './connection.js';
 import { type Filter, has } from './filters.js';
 import { Hosts } from './hosts.js';
-import { isAiling, isElsewhere, isRefusal, resultOf, SIZE_LIMIT, SUCCESS, wantsEncryption } from './results.js';
+import { isElsewhere, isRefusal, isServerTrouble, resultOf, SIZE_LIMIT, SUCCESS, wantsEncryption } from './results.js';
 import type { LdapSettings } from './settings.js';
 
 // A question about one person or a few addresses that matches more than this has a wrong filter.
@@ -151,7 +151,7 @@ export class Directory {
 
   async #search(connection: LdapConnection, search: Search): Promise<Results> {
     const results = await connection.search(search);
-    if (isAiling(results.status)) this.#pool.distrust(connection);
+    if (isServerTrouble(results.status)) this.#pool.distrust(connection);
     return results;
   }
 

@@ -45,14 +45,14 @@ export class Hosts {
 
   async connectTo(host: Host, made: (connection: Connection) => void): Promise<LdapConnection> {
     const { name, hosts, timeout, bindDn = '', bindPassword = '' } = this.#settings;
-    const patience = hosts.length === 1 ? timeout : Math.min(MAX_CONNECT_MS, Math.ceil(timeout / (hosts.length + 1)));
+    const connectMs = hosts.length === 1 ? timeout : Math.min(MAX_CONNECT_MS, Math.ceil(timeout / (hosts.length + 1)));
     const connection = new LdapConnection(host, this.#settings);
     made(connection);
     const state = { late: false, binding: false };
     const timer = setTimeout(() => {
       state.late = true;
       connection.destroy();
-    }, patience);
+    }, connectMs);
     try {
       await connection.ready();
       state.binding = true;
@@ -61,7 +61,7 @@ export class Hosts {
       return connection;
     } catch (error) {
       connection.destroy();
-      if (state.late) throw new UnavailableError(name, `${host.url} gave no answer within ${patience} ms`);
+      if (state.late) throw new UnavailableError(name, `${host.url} gave no answer within ${connectMs} ms`);
       const result = resultOf(error);
       if (result === undefined) {
         const { code } = error as NodeJS.ErrnoException;

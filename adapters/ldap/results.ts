@@ -13,7 +13,7 @@ export const resultOf = (error: unknown): number | undefined =>
 export const isElsewhere = (result: number): boolean => [REFERRAL, 32, 34].includes(result);
 
 /** Busy, unavailable, or an error of its own: another server may do better. */
-export const isAiling = (result: number): boolean => [51, 52, 80].includes(result);
+export const isServerTrouble = (result: number): boolean => [51, 52, 80].includes(result);
 
 export const wantsEncryption = (result: number): boolean => result === 8 || result === 13;
 

@@ -1,6 +1,6 @@
 import type { DirectoryProvider } from '../../lib/contracts/store.js';
+import { searchWords } from '../../lib/matching/live-words.js';
 import { storedThreepid } from '../../lib/matrix/threepid.js';
-import { searchWords } from '../../lib/search/live-words.js';
 import { addressIn, MIN_ROWS } from '../wire/live-search.js';
 import { allOf, anyOf, contains, type Filter, startsWith } from './filters.js';
 import { asStoredIn, attributesFor, mayHave } from './identity.js';

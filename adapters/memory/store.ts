@@ -7,7 +7,7 @@ import { mappingsIn } from '../wire/lookups.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
 import type { Origin } from '../wire/store-settings.js';
 import { NO_REALM, Tally } from '../wire/tally.js';
-import { Roster, toStoreUser } from './roster.js';
+import { Members, toStoreUser } from './members.js';
 import { type MemorySettings, memorySettings } from './settings.js';
 
 const profileOf = ({ displayName, avatarUrl, threepids, roles }: Profile): Profile =>
@@ -15,15 +15,15 @@ const profileOf = ({ displayName, avatarUrl, threepids, roles }: Profile): Profi
 
 function createStore({ name, enabled, index, identities }: MemorySettings): Store {
   if (!enabled) return { name };
-  const rosters = new Map<string, Roster>();
+  const byRealm = new Map<string, Members>();
   // An unknown user costs as much time as a known one, so that the delay does not tell them apart.
   const decoy = identities.find(({ password = '' }) => isKnownHash(password))?.password ?? '';
 
-  function rosterFor({ realm }: CallContext, domain = realm?.domain ?? NO_REALM.domain): Roster {
+  function membersFor({ realm }: CallContext, domain = realm?.domain ?? NO_REALM.domain): Members {
     const key = `${domain} ${realm?.defaultCountry ?? ''} ${String(realm?.escapeReservedNames)}`;
-    const roster = rosters.get(key) ?? new Roster(identities, name, { ...realm, domain });
-    rosters.set(key, roster);
-    return roster;
+    const members = byRealm.get(key) ?? new Members(identities, name, { ...realm, domain });
+    byRealm.set(key, members);
+    return members;
   }
 
   async function* list(context?: CallContext): AsyncGenerator<StoreUser> {
@@ -42,28 +42,28 @@ function createStore({ name, enabled, index, identities }: MemorySettings): Stor
       ? undefined
       : {
           async authenticate({ user, password }, context) {
-            const member = rosterFor(context, context.realm?.domain ?? user.domain).member(user.userId);
+            const member = membersFor(context, context.realm?.domain ?? user.domain).member(user.userId);
             const matches = await verifyPassword(password, member?.password ?? decoy);
             return matches && member?.password ? { id: member.user.id, ...profileOf(member.person) } : undefined;
           },
         },
     directory: {
       async search({ by, term, limit }, context) {
-        const users = await rosterFor(context).search(by, term, context.signal);
+        const users = await membersFor(context).search(by, term, context.signal);
         return { users: users.slice(0, limit), limited: users.length > limit };
       },
     },
     identity: {
       listsUsers: true,
       async lookup(threepids, context) {
-        const roster = rosterFor(context);
-        return threepids.flatMap((threepid) => roster.ownersOf(threepid));
+        const members = membersFor(context);
+        return threepids.flatMap((threepid) => members.ownersOf(threepid));
       },
       list: mappingsIn(list),
     },
     profile: {
       async getProfile(user, _fields, context) {
-        const member = rosterFor(context, context.realm?.domain ?? user.domain).member(user.userId);
+        const member = membersFor(context, context.realm?.domain ?? user.domain).member(user.userId);
         return member && profileOf(member.person);
       },
     },

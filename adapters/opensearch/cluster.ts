@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import { INDEX } from '../../lib/stores/store-links.js';
+import { INDEX } from '../../lib/contracts/part-names.js';
 import { type HttpAnswer, type HttpCall, HttpClient } from '../wire/http-client.js';
 import { decodeJson } from '../wire/json.js';
 import type { EngineSettings } from './settings.js';

@@ -1,8 +1,8 @@
 import * as t from 'io-ts';
 import { UnavailableError } from '../../lib/contracts/errors.js';
+import { INDEX } from '../../lib/contracts/part-names.js';
 import type { IndexDocument, IndexRecord } from '../../lib/contracts/search-index.js';
 import { Pacer } from '../../lib/runtime/pacer.js';
-import { INDEX } from '../../lib/stores/store-links.js';
 import { maybe } from '../wire/lenient.js';
 import { backOff, type Cluster, isShardStarting, MAX_ATTEMPTS } from './cluster.js';
 import { Source, sourceOf } from './document.js';

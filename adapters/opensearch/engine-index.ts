@@ -1,6 +1,7 @@
 import pLimit from 'p-limit';
 import type { CallContext } from '../../lib/contracts/call.js';
 import { UnavailableError } from '../../lib/contracts/errors.js';
+import { INDEX } from '../../lib/contracts/part-names.js';
 import type {
   IndexDocument,
   IndexEntry,
@@ -12,7 +13,6 @@ import type {
   SearchIndex,
 } from '../../lib/contracts/search-index.js';
 import { withEntry } from '../../lib/search/records.js';
-import { INDEX } from '../../lib/stores/store-links.js';
 import { Cluster } from './cluster.js';
 import { FORMAT } from './document.js';
 import { Documents } from './documents.js';

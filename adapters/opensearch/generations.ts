@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
 import type { CallContext } from '../../lib/contracts/call.js';
 import { UnavailableError } from '../../lib/contracts/errors.js';
-import { INDEX } from '../../lib/stores/store-links.js';
+import { INDEX } from '../../lib/contracts/part-names.js';
 import { ifValid } from '../wire/lenient.js';
 import { type Cluster, EngineRefusal } from './cluster.js';
 import { FORMAT, MAPPING } from './document.js';

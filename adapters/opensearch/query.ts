@@ -1,6 +1,6 @@
 import type { IndexQuery } from '../../lib/contracts/search-index.js';
 import type { Condition } from '../../lib/contracts/search-terms.js';
-import { isKeyTest } from '../../lib/search/conditions.js';
+import { isKeyTest } from '../../lib/matching/conditions.js';
 import { lookupOf } from './tokens.js';
 
 /** All the plain look-ups among alternatives become one `terms` query, which is far cheaper than a clause each. */

@@ -1,7 +1,7 @@
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { IndexPage, IndexQuery } from '../../lib/contracts/search-index.js';
-import { holds } from '../../lib/search/conditions.js';
-import { byStanding } from '../../lib/search/ranking.js';
+import { holds } from '../../lib/matching/conditions.js';
+import { byRank } from '../../lib/matching/ranking.js';
 import type { Documents } from './documents.js';
 import { everybodyOf, levelOf, stageOf } from './query.js';
 
@@ -18,7 +18,7 @@ async function allAtOnce(documents: Documents, query: IndexQuery, signal: AbortS
     const { keys, tier } = documents.describe(record);
     return { record, userId, tier, level: query.levels.findIndex((level) => holds(level, keys)) };
   });
-  return { hits: hits.filter(({ level }) => level >= 0).sort(byStanding) };
+  return { hits: hits.filter(({ level }) => level >= 0).sort(byRank) };
 }
 
 /** The first page of a search. */

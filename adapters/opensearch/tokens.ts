@@ -4,8 +4,8 @@
  * Any change here is a new format.
  */
 import type { Field, Keys, KeyTest } from '../../lib/contracts/search-terms.js';
-import { FUZZY_FIELDS, TYPO_LENGTH } from '../../lib/search/conditions.js';
-import { FIELDS } from '../../lib/search/keys.js';
+import { FUZZY_FIELDS, TYPO_LENGTH } from '../../lib/matching/conditions.js';
+import { FIELDS } from '../../lib/matching/keys.js';
 
 const CODES: Readonly<Record<Field, string>> = {
   id: 'i',

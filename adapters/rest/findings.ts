@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Finding } from '../../lib/contracts/store.js';
-import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../lib/stores/probe.js';
+import { PROBE_ADDRESS, PROBE_NAME, probeUser } from '../../lib/links/probe.js';
 import { type HttpClient, publicUrl } from '../wire/http-client.js';
 import * as messages from '../wire/messages.js';
 import type { EndpointName, RestSettings } from './settings.js';

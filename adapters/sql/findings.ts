@@ -1,6 +1,6 @@
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Finding } from '../../lib/contracts/store.js';
-import { reasonOf } from '../../lib/stores/finding.js';
+import { reasonOf } from '../../lib/links/finding.js';
 import { Database } from './database.js';
 import { idIn } from './rows.js';
 import type { Query, SqlSettings } from './settings.js';

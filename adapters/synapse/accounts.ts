@@ -2,7 +2,7 @@ import * as t from 'io-ts';
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Refusal } from '../../lib/contracts/errors.js';
 import type { AccountSource, HomeserverAccount } from '../../lib/contracts/homeserver.js';
-import { HOMESERVER } from '../../lib/stores/store-links.js';
+import { HOMESERVER } from '../../lib/contracts/part-names.js';
 import type { HttpCall } from '../wire/http-client.js';
 import { ifValid, mapped, maybe, object, rows, text, truth } from '../wire/lenient.js';
 import { checkListing } from '../wire/outcomes.js';

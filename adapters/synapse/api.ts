@@ -1,8 +1,8 @@
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { type Refusal, UnavailableError } from '../../lib/contracts/errors.js';
+import { HOMESERVER } from '../../lib/contracts/part-names.js';
 import { LOOP_HEADER } from '../../lib/http/route.js';
-import { HOMESERVER } from '../../lib/stores/store-links.js';
 import { type HttpAnswer, type HttpCall, HttpClient, publicUrl } from '../wire/http-client.js';
 import { decodeJson } from '../wire/json.js';
 import type { SynapseSettings } from './settings.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import type { StoreUser } from '../../lib/contracts/people.js';
 import type { SearchIndex } from '../../lib/contracts/search-index.js';
-import type { DirectoryOptions } from '../../lib/directory/settings.js';
+import type { DirectoryOptions } from '../../lib/core/directory-settings.js';
 import { createKit, type Kit } from '../../lib/kit.js';
 import { compareWithScan } from './index-model.js';
 import { type Law, law } from './law.js';

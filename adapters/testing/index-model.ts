@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import type { StoreUser } from '../../lib/contracts/people.js';
-import type { DirectoryOptions } from '../../lib/directory/settings.js';
+import type { DirectoryOptions } from '../../lib/core/directory-settings.js';
 import type { Kit } from '../../lib/kit.js';
+import { Analyzer } from '../../lib/matching/analyzer.js';
+import { holds } from '../../lib/matching/conditions.js';
+import { byRank, rankOf } from '../../lib/matching/ranking.js';
 import { userIdMatcher } from '../../lib/matrix/glob.js';
-import { Analyzer } from '../../lib/search/analyzer.js';
-import { holds } from '../../lib/search/conditions.js';
-import { byStanding, standingOf } from '../../lib/search/ranking.js';
 import { toPerson } from '../../lib/stores/person.js';
 import type { Random } from './random.js';
 
@@ -86,9 +86,9 @@ export async function compareWithScan(
       const [term, limit] = [invent.term(), pick([1, 3, 10, 100])];
       const query = analyzer.query(term);
       const scan = analyses
-        .map((analysis) => standingOf(query, analysis, directory))
+        .map((analysis) => rankOf(query, analysis, directory))
         .filter(({ kind }) => kind)
-        .sort(byStanding);
+        .sort(byRank);
       assert.equal(
         analyses.filter(({ keys }) => holds(query.anyLevel, keys)).length,
         scan.length,

@@ -3,8 +3,8 @@ import { Agent as HttpsAgent } from 'node:https';
 import type { Got, Method, PlainResponse } from 'got';
 import { UnavailableError } from '../../lib/contracts/errors.js';
 import { messageOf } from '../../lib/runtime/message.js';
-import { VERSION } from '../../lib/version.js';
-import { Gate } from './gate.js';
+import { VERSION } from '../../lib/runtime/version.js';
+import { ConcurrencyLimit } from './concurrency-limit.js';
 import type { HttpSettings } from './http-settings.js';
 import { describeNetworkError } from './network-error.js';
 
@@ -49,18 +49,18 @@ export class HttpClient {
   readonly #settings: HttpSettings;
   readonly #agent: { http: HttpAgent; https: HttpsAgent };
   #got: Got | undefined;
-  readonly #gate: Gate;
+  readonly #limit: ConcurrencyLimit;
 
   constructor(owner: string, settings: HttpSettings) {
     const pool = { keepAlive: true, timeout: IDLE_MS };
-    this.#gate = new Gate(settings.maxConnections, settings.maxQueue, 'maxConnections');
+    this.#limit = new ConcurrencyLimit(settings.maxConnections, settings.maxQueue, 'maxConnections');
     this.#owner = owner;
     this.#settings = settings;
     this.#agent = { http: new HttpAgent(pool), https: new HttpsAgent(pool) };
   }
 
   async send(call: HttpCall): Promise<HttpAnswer> {
-    const leave = await this.#gate.enter(call.signal).catch((error: unknown) => {
+    const leave = await this.#limit.enter(call.signal).catch((error: unknown) => {
       throw call.signal.aborted ? error : this.failure(call, messageOf(error));
     });
     try {

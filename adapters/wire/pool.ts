@@ -2,7 +2,7 @@ import { UnavailableError } from '../../lib/contracts/errors.js';
 import { untilAborted } from '../../lib/runtime/waiting.js';
 import { withDefault } from '../../lib/settings/setting.js';
 import { type Duration, duration, integer } from '../../lib/settings/values.js';
-import { Gate } from './gate.js';
+import { ConcurrencyLimit } from './concurrency-limit.js';
 import { DEFAULT_REPLY_BYTES } from './store-settings.js';
 
 /** How a directory or a database is called. */
@@ -45,8 +45,8 @@ export class Pool<C extends Connection> {
   readonly #connect: Connect<C>;
   readonly #onDistrust: ((connection: C) => void) | undefined;
   readonly #settings: PoolSettings;
-  readonly #gate: Gate;
-  readonly #opening: Gate;
+  readonly #limit: ConcurrencyLimit;
+  readonly #opening: ConcurrencyLimit;
   readonly #all = new Set<Connection>();
   readonly #idle = new Map<C, NodeJS.Timeout>();
   #closed = false;
@@ -56,13 +56,13 @@ export class Pool<C extends Connection> {
     this.#owner = owner;
     this.#connect = connect;
     this.#settings = settings;
-    this.#gate = new Gate(settings.maxConnections, settings.maxQueue, 'maxConnections');
-    this.#opening = new Gate(settings.maxConnections, settings.maxQueue, 'maxConnections');
+    this.#limit = new ConcurrencyLimit(settings.maxConnections, settings.maxQueue, 'maxConnections');
+    this.#opening = new ConcurrencyLimit(settings.maxConnections, settings.maxQueue, 'maxConnections');
   }
 
   /** For a read. If a connection that lay idle turns out to be dead, `work` runs once more on a new one. */
   use<T>(signal: AbortSignal, work: (connection: C) => Promise<T>): Promise<T> {
-    return this.#gate.through(signal, async () => {
+    return this.#limit.through(signal, async () => {
       const outcome = { stale: false };
       const lend = (connection: C): Promise<T> =>
         this.within(connection, signal, work, outcome).finally(() => this.#keep(connection));
@@ -79,7 +79,7 @@ export class Pool<C extends Connection> {
 
   /** On a connection of its own, which nobody uses afterwards. */
   once<T>(signal: AbortSignal, work: (connection: C) => Promise<T>): Promise<T> {
-    return this.#gate.through(signal, async () => {
+    return this.#limit.through(signal, async () => {
       const connection = await this.open(signal);
       return this.within(connection, signal, work).finally(() => connection.destroy());
     });

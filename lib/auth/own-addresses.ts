@@ -1,8 +1,8 @@
 import type { CallOptions, Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Threepid } from '../contracts/people.js';
+import { orOutage } from '../links/link.js';
 import { threepidKey } from '../matrix/threepid.js';
-import { orOutage } from '../stores/link.js';
 import { ownersInStore } from '../stores/owners.js';
 import type { StoreLink } from '../stores/store-links.js';
 

@@ -3,7 +3,7 @@ import { readJson } from '../http/body.js';
 import type { InternalGuard } from '../http/internal-guard.js';
 import { ok, type Route } from '../http/route.js';
 import { lowerAscii } from '../matrix/user-id.js';
-import type { RequestLog } from '../operations/request-log.js';
+import type { RequestLog } from '../telemetry/request-log.js';
 import type { AuthService } from './service.js';
 
 const CheckCredentials = t.type({

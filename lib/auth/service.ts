@@ -1,16 +1,16 @@
 import type { CallOptions, Realm } from '../contracts/call.js';
 import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Account, MatrixUser, Profile, Threepid } from '../contracts/people.js';
+import { orOutage } from '../links/link.js';
 import { userIdMatcher } from '../matrix/glob.js';
 import { canonicalThreepid, isThreepid, threepidKey } from '../matrix/threepid.js';
 import { userFromInput } from '../matrix/user-id.js';
-import type { RequestLog } from '../operations/request-log.js';
 import { wholeMatch } from '../settings/java-regex.js';
 import type { ValueOf } from '../settings/setting.js';
-import { orOutage } from '../stores/link.js';
 import { ownersOf } from '../stores/owners.js';
 import { cleanProfile, resolveId } from '../stores/person.js';
 import type { StoreLink } from '../stores/store-links.js';
+import type { RequestLog } from '../telemetry/request-log.js';
 import { ownAddresses } from './own-addresses.js';
 import type { authSettings } from './settings.js';
 

@@ -1,19 +1,20 @@
 import type { CallContext, Realm } from '../contracts/call.js';
 import { TokenRefusedError, UnavailableError } from '../contracts/errors.js';
 import type { Caller, Homeserver } from '../contracts/homeserver.js';
+import { HOMESERVER } from '../contracts/part-names.js';
 import type { Person, StoreUser } from '../contracts/people.js';
 import type { DirectoryProvider } from '../contracts/store.js';
+import type { Link, LinkCall } from '../links/link.js';
+import { type Probe, PROBE_ADDRESS, PROBE_NAME } from '../links/probe.js';
+import { callerKey, homeserverProbe } from '../links/sign-in.js';
+import { searchWords } from '../matching/live-words.js';
 import { userFromInput } from '../matrix/user-id.js';
 import { Pacer } from '../runtime/pacer.js';
-import { searchWords } from '../search/live-words.js';
-import type { Link, LinkCall } from '../stores/link.js';
 import { reportSkipped, toPerson } from '../stores/person.js';
-import { type Probe, PROBE_ADDRESS, PROBE_NAME } from '../stores/probe.js';
-import { callerKey, homeserverProbe } from '../stores/sign-in.js';
-import { HOMESERVER, isVerbatim, type StoreLink } from '../stores/store-links.js';
+import { isVerbatim, type StoreLink } from '../stores/store-links.js';
 
 /** What one source found. */
-export interface Harvest {
+export interface SourceResult {
   readonly rows: readonly Person[];
   readonly limited: boolean;
   readonly by: 'name' | 'threepid' | 'homeserver';
@@ -59,7 +60,7 @@ export function askStore(
   directory: DirectoryProvider,
   by: 'name' | 'threepid',
   { term, limit, call, span, realm }: LiveQuestion,
-): Promise<Harvest> {
+): Promise<SourceResult> {
   const meant = by === 'name' ? idBeingTyped(term, realm) : undefined;
   const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
   const bare = by === 'name' && !meant ? searchWords(query.term).join(' ') : '';
@@ -89,7 +90,7 @@ export async function askHomeserver(
   link: Link<Homeserver>,
   caller: Caller,
   { term, limit, call, span, realm }: LiveQuestion,
-): Promise<Harvest> {
+): Promise<SourceResult> {
   const key = `${callerKey(caller)} ${limit} ${term}`;
   const options = { ...call, secret: caller.accessToken, personal: [term], key, probe: homeserverProbe(link, span) };
   const answer = await link.call('search', options, async (context) => {

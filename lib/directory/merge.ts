@@ -1,9 +1,10 @@
 import type { Person } from '../contracts/people.js';
+import type { Analyzer, Query } from '../matching/analyzer.js';
+import { rankAt, rankOf } from '../matching/ranking.js';
 import { Pacer } from '../runtime/pacer.js';
-import type { Analyzer, Query } from '../search/analyzer.js';
-import { standingAt, standingOf } from '../search/ranking.js';
-import type { Harvest } from './live-sources.js';
-import { bestFirst, type Candidate, type Judge } from './shortlist.js';
+import type { IndexHit } from '../search/reader.js';
+import type { Answers } from './answers.js';
+import { bestFirst, type Candidate, type Ranker } from './shortlist.js';
 
 interface Rules {
   readonly analyzer: Analyzer;
@@ -13,43 +14,45 @@ interface Rules {
 
 /** The rows of one search, and how they rank. */
 export class Merge {
-  /** The live rows, with the way in which each was found. */
-  readonly live = new Map<Person, Harvest['by']>();
+  readonly #live: Answers['live'];
   readonly #query: Query;
   readonly #rules: Rules;
 
-  constructor(query: Query, rules: Rules) {
+  constructor(query: Query, live: Answers['live'], rules: Rules) {
+    this.#live = live;
     this.#query = query;
     this.#rules = rules;
   }
 
-  readonly judge: Judge = (userId, given) => {
+  readonly candidateOf: Ranker = (userId, given) => {
     if (given.length === 0) return undefined;
     const { analyzer, preferLocal, byPrecedence } = this.#rules;
     const rows = given.length === 1 ? given : given.toSorted(byPrecedence);
-    const ownsAddress = this.#query.term.isAddress && rows.some((row) => this.live.get(row) === 'threepid');
-    const standing = standingOf(this.#query, analyzer.analyse(userId, rows), { preferLocal, ownsAddress });
+    const ownsAddress = this.#query.term.isAddress && rows.some((row) => this.#live.get(row) === 'threepid');
+    const rank = rankOf(this.#query, analyzer.analyse(userId, rows), { preferLocal, ownsAddress });
     // A backend may match on things that it does not show us. But not on a domain, which would list everybody.
-    const isVouchedFor = (row: Person): boolean => this.live.has(row) && !analyzer.matchesDomainOnly(this.#query, row);
-    return standing.kind || rows.some(isVouchedFor) ? { userId, rows, standing } : undefined;
+    const isVouchedFor = (row: Person): boolean => this.#live.has(row) && !analyzer.matchesDomainOnly(this.#query, row);
+    return rank.kind || rows.some(isVouchedFor) ? { userId, rows, rank } : undefined;
   };
 
-  /** For somebody whose level the index has found, by the same conditions that `judge` would test again. */
-  placed(userId: string, rows: Person[], level: number): Candidate {
+  /** For somebody whose level the index has found, by the same conditions that `candidateOf` would test again. */
+  candidateAt({ userId, rows, validRows, level }: IndexHit): Candidate {
     const { analyzer, byPrecedence } = this.#rules;
-    const standing = standingAt(this.#query, level, { userId, tier: analyzer.tierOf(userId, rows) }, this.#rules);
-    return { userId, rows: rows.sort(byPrecedence), standing };
+    const rank = rankAt(this.#query, level, { userId, tier: analyzer.tierOf(userId, rows) }, this.#rules);
+    return validRows
+      ? { userId, rows: validRows, rank, needsReranking: true }
+      : { userId, rows: rows.sort(byPrecedence), rank };
   }
 
   /** The live rows and `more`, merged by user ID, with the index's best among them; best first. */
-  async rank(
+  async combine(
     indexed: readonly Candidate[],
     more: readonly Person[],
     signal: AbortSignal | undefined,
   ): Promise<Candidate[]> {
     const people = new Map<string, Person[]>();
     const add = (row: Person): unknown => people.get(row.userId)?.push(row) ?? people.set(row.userId, [row]);
-    for (const row of [...this.live.keys(), ...more]) add(row);
+    for (const row of [...this.#live.keys(), ...more]) add(row);
 
     const candidates: Candidate[] = [];
     for (const candidate of indexed) {
@@ -58,7 +61,7 @@ export class Merge {
     }
     const pacer = new Pacer(signal);
     for (const [userId, rows] of people) {
-      const candidate = this.judge(userId, rows);
+      const candidate = this.candidateOf(userId, rows);
       if (candidate) candidates.push(candidate);
       if (pacer.due) await pacer.rest();
     }

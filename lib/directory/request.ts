@@ -1,6 +1,6 @@
 import { InvalidInputError } from '../contracts/errors.js';
 import type { Caller } from '../contracts/homeserver.js';
-import type { Limits } from '../limits.js';
+import type { Limits } from '../settings/limits.js';
 
 export interface SearchRequest {
   readonly term: string;

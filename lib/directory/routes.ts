@@ -4,8 +4,8 @@ import { callerOf } from '../http/access-token.js';
 import { readJson } from '../http/body.js';
 import type { RateLimiter } from '../http/rate-limiter.js';
 import { ok, type Route } from '../http/route.js';
-import type { Link } from '../stores/link.js';
-import { signIn } from '../stores/sign-in.js';
+import type { Link } from '../links/link.js';
+import { signIn } from '../links/sign-in.js';
 import type { Search } from './search.js';
 import { toRow } from './service.js';
 

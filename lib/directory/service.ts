@@ -1,10 +1,9 @@
 import type { CallOptions } from '../contracts/call.js';
-import type { Homeserver } from '../contracts/homeserver.js';
+import type { Core } from '../core/core.js';
+import { signIn } from '../links/sign-in.js';
 import { compact } from '../runtime/compact.js';
-import type { Link } from '../stores/link.js';
 import { appearanceOf } from '../stores/person.js';
-import { signIn } from '../stores/sign-in.js';
-import type { Found, Search } from './search.js';
+import { type Found, searcher } from './search.js';
 import type { Candidate } from './shortlist.js';
 
 /** A search result. It never carries an address or a role. */
@@ -31,10 +30,10 @@ export interface DirectoryService {
 
 export const toRow = ({ userId, rows }: Candidate): DirectoryRow => compact({ userId, ...appearanceOf(rows) });
 
-/** A search with the reasons for its rows. */
-export type Explain = (...args: Parameters<DirectoryService['search']>) => Promise<Found>;
-
-export function explainer(search: Search, homeserver: Link<Homeserver> | undefined): Explain {
+/** A search as the service makes it, with the reasons for its rows. */
+export function detailedSearch(core: Core): (...args: Parameters<DirectoryService['search']>) => Promise<Found> {
+  const { homeserver } = core;
+  const search = searcher(core);
   return async ({ term, limit }, { requester, accessToken, signal } = {}) => {
     const caller = accessToken === undefined ? undefined : { accessToken };
     requester ??= homeserver && caller && (await signIn(homeserver, caller, signal));
@@ -42,10 +41,11 @@ export function explainer(search: Search, homeserver: Link<Homeserver> | undefin
   };
 }
 
-export function directoryService(explain: Explain): DirectoryService {
+export function directoryService(core: Core): DirectoryService {
+  const search = detailedSearch(core);
   return {
     async search(query, options) {
-      const { found, limited } = await explain(query, options);
+      const { found, limited } = await search(query, options);
       return { results: found.map(toRow), limited };
     },
   };

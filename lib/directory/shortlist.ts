@@ -1,32 +1,32 @@
 import type { Person } from '../contracts/people.js';
-import { byStanding, type Standing } from '../search/ranking.js';
-import type { Viewer } from './visibility.js';
+import { byRank, type Rank } from '../matching/ranking.js';
+import type { Viewer } from '../visibility/visibility.js';
 
 /** One person, with what each source says about them, in order of precedence. */
 export interface Candidate {
   readonly userId: string;
   readonly rows: readonly Person[];
-  readonly standing: Standing;
-  /** The standing may be owed to a row that is not among these. */
-  readonly overrated?: boolean;
+  readonly rank: Rank;
+  /** The rank may be owed to a row that is not among these. */
+  readonly needsReranking?: boolean;
 }
 
 /** Ranks a person by some rows. `undefined` if those rows are no reason to show them. */
-export type Judge = (userId: string, rows: readonly Person[]) => Candidate | undefined;
+export type Ranker = (userId: string, rows: readonly Person[]) => Candidate | undefined;
 
-export const bestFirst = (a: Candidate, b: Candidate): number => byStanding(a.standing, b.standing);
+export const bestFirst = (a: Candidate, b: Candidate): number => byRank(a.rank, b.rank);
 
 /** Collects the best people whom the requester may see, checking no more of them than it has to. */
 export class Shortlist {
   readonly size: number;
   readonly #viewer: Viewer;
-  readonly #judge: Judge;
+  readonly #rank: Ranker;
   #best: Candidate[] = [];
 
-  constructor(size: number, viewer: Viewer, judge: Judge) {
+  constructor(size: number, viewer: Viewer, rank: Ranker) {
     this.size = size;
     this.#viewer = viewer;
-    this.#judge = judge;
+    this.#rank = rank;
   }
 
   get best(): readonly Candidate[] {
@@ -44,9 +44,9 @@ export class Shortlist {
         const rows = candidate.rows.filter((row) => visible.has(row));
         // A hidden row must not lend its name or its addresses to the ranking.
         const seen =
-          rows.length === candidate.rows.length && !candidate.overrated
+          rows.length === candidate.rows.length && !candidate.needsReranking
             ? candidate
-            : this.#judge(candidate.userId, rows);
+            : this.#rank(candidate.userId, rows);
         if (seen) this.#best.push(seen);
       }
       this.#best = this.#best.sort(bestFirst).slice(0, this.size);

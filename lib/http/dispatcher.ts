@@ -1,7 +1,7 @@
 import { TrieRouter } from 'hono/router/trie-router';
-import type { Metrics } from '../operations/metrics.js';
-import type { RequestLog } from '../operations/request-log.js';
 import { messageOf } from '../runtime/message.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import type { RequestLog } from '../telemetry/request-log.js';
 import { MatrixError, replyForError } from './matrix-error.js';
 import { type HttpRequest, json, LOOP_HEADER, type Reply, type Route } from './route.js';
 

@@ -1,5 +1,5 @@
 import { InvalidInputError, TokenRefusedError, UnavailableError } from '../contracts/errors.js';
-import { STATE } from '../stores/store-links.js';
+import { STATE } from '../contracts/part-names.js';
 import { json, type Reply } from './route.js';
 
 /** Thrown by a route to answer with a Matrix error. */

@@ -2,8 +2,8 @@ import { hkdfSync, randomBytes } from 'node:crypto';
 import * as t from 'io-ts';
 import { boundedMap } from '../runtime/bounded-map.js';
 import { endsWithin } from '../runtime/waiting.js';
+import type { State } from '../state/state.js';
 import type { HashingSettings } from './settings.js';
-import type { State } from './state.js';
 
 const Stored = t.type({ seed: t.string, turn: t.number, since: t.number });
 type Stored = t.TypeOf<typeof Stored>;
@@ -17,7 +17,7 @@ const ROTATION_WAIT_MS = 20;
 const MAX_REMEMBERED = 10_000;
 
 /** What this kit has seen of one pepper. */
-class Use {
+class PepperUsage {
   lookups = 0;
   /** For each user, how often they were told it and have yet to look anything up. */
   readonly pending = boundedMap<number>(MAX_REMEMBERED);
@@ -48,7 +48,7 @@ export class Peppers {
   readonly #state: State;
   readonly #settings: HashingSettings;
   readonly #prepare: (peppers: readonly string[]) => Promise<void>;
-  #seen = { turn: -2, seed: '', current: new Use(), previous: new Use() };
+  #seen = { turn: -2, seed: '', current: new PepperUsage(), previous: new PepperUsage() };
   #rotating: Promise<unknown> | undefined;
 
   /** `prepare` hashes for a pepper, which is given out only after that. */
@@ -97,8 +97,8 @@ export class Peppers {
       this.#seen = {
         turn,
         seed,
-        current: new Use(),
-        previous: turn === this.#seen.turn + 1 ? this.#seen.current : new Use(),
+        current: new PepperUsage(),
+        previous: turn === this.#seen.turn + 1 ? this.#seen.current : new PepperUsage(),
       };
       // Ahead of time, since it may be another kit that rotates. It fails only when this one is closed.
       this.#prepare(this.#wanted(stored)).catch(() => undefined);

@@ -1,25 +1,23 @@
-import type { Homeserver } from '../contracts/homeserver.js';
+import type { Core } from '../core/core.js';
 import { MatrixError } from '../http/matrix-error.js';
 import { rateLimiter } from '../http/rate-limiter.js';
 import { json, ok, type Route } from '../http/route.js';
 import { domainOf } from '../matrix/user-id.js';
-import type { KitSettings } from '../options.js';
-import type { Link } from '../stores/link.js';
+import type { ValuesOf } from '../settings/setting.js';
 import type { HashedLookup } from './hashed-lookup.js';
 import { Peppers } from './peppers.js';
 import type { IdentityService } from './service.js';
-import type { State } from './state.js';
+import type { sections } from './settings.js';
 import { Terms } from './terms.js';
 import { Tokens } from './tokens.js';
 import { V1, v1Routes } from './v1-routes.js';
 import { V2, v2Routes } from './v2-routes.js';
 
 interface Parts {
-  readonly settings: KitSettings;
-  readonly homeserver: Link<Homeserver> | undefined;
+  readonly core: Core;
+  readonly settings: ValuesOf<typeof sections>;
   readonly identity: IdentityService;
   readonly hashed: HashedLookup | undefined;
-  readonly state: State;
 }
 
 const NOT_SERVED = ['validate/*', '3pid/*', 'store-invite', 'sign-ed25519', 'pubkey/*'];
@@ -32,8 +30,10 @@ const refusing = (path: string, error: string): Route => ({
 });
 
 /** The Identity Service API, as far as it is about looking people up. */
-export function identityRoutes({ settings, homeserver, identity, hashed, state }: Parts): Route[] {
-  const { limits, hashing, policy, domain } = settings;
+export function identityRoutes({ core, settings, identity, hashed }: Parts): Route[] {
+  const { homeserver, state } = core;
+  const { limits, domain } = core.settings;
+  const { hashing, policy } = settings;
   const { v1, v2, name = domain, tokenLifetime, rateLimit } = settings.identity;
   const limiter = rateLimiter(rateLimit);
   function charge(who: string, addresses: number): void {

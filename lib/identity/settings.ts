@@ -55,7 +55,7 @@ export const identityFields = {
   rateLimit: rateLimitSetting(100, 30_000),
 };
 export const versionFields = { v1: withDefault(flag, false), v2: withDefault(flag, true) };
-export const identitySettings = section({ ...identityFields, ...versionFields, name: optional(word) });
+const identitySettings = section({ ...identityFields, ...versionFields, name: optional(word) });
 
 const delay = setting((input, context) =>
   refine(longDuration, (ms) => `${ms}ms`).validate(
@@ -64,7 +64,7 @@ const delay = setting((input, context) =>
   ),
 );
 
-export const hashingSettings = section({
+const hashingSettings = section({
   algorithms: refine(list(oneOf('sha256', 'none')), (given): ('sha256' | 'none')[] =>
     given.length > 0 ? [...new Set(given)] : ['sha256'],
   ),
@@ -98,7 +98,9 @@ const policy = refine(
   },
 );
 
-export const policySettings = section({ policies: named(policy) });
+const policySettings = section({ policies: named(policy) });
+
+export const sections = { identity: identitySettings, hashing: hashingSettings, policy: policySettings };
 
 export type HashingSettings = ValueOf<typeof hashingSettings>;
 export type PolicySettings = ValueOf<typeof policySettings>;

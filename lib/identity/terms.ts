@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import * as t from 'io-ts';
 import { wholeMatch } from '../settings/java-regex.js';
+import type { State } from '../state/state.js';
 import type { PolicySettings } from './settings.js';
-import type { State } from './state.js';
 
 const digest = (text: string): string => hash('sha256', text, 'base64url');
 

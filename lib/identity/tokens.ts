@@ -2,7 +2,7 @@ import { hash, randomBytes } from 'node:crypto';
 import * as t from 'io-ts';
 import { boundedMap } from '../runtime/bounded-map.js';
 import { endsWithin } from '../runtime/waiting.js';
-import type { State } from './state.js';
+import type { State } from '../state/state.js';
 
 const EXTENSIONS_PER_LIFETIME = 10;
 const RETRY_MS = 60_000;

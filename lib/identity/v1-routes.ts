@@ -4,9 +4,9 @@ import * as t from 'io-ts';
 import { listOf, readJson } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
 import { type HttpRequest, ok, type Route } from '../http/route.js';
+import type { State } from '../state/state.js';
 import type { IdentityService } from './service.js';
 import { KEY_ID, publicKeyOf, signatureOf } from './signing.js';
-import type { State } from './state.js';
 
 export const V1 = '/_matrix/identity/api/v1';
 

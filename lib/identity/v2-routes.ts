@@ -1,15 +1,15 @@
 import * as t from 'io-ts';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Homeserver } from '../contracts/homeserver.js';
+import { HOMESERVER } from '../contracts/part-names.js';
 import { tokenOf } from '../http/access-token.js';
 import { listOf, readJson } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
 import { rateLimiter } from '../http/rate-limiter.js';
 import { type HttpRequest, ok, type Route } from '../http/route.js';
-import type { Limits } from '../limits.js';
+import type { Link } from '../links/link.js';
 import { parseUserId } from '../matrix/user-id.js';
-import type { Link } from '../stores/link.js';
-import { HOMESERVER } from '../stores/store-links.js';
+import type { Limits } from '../settings/limits.js';
 import { fromLookupSpelling } from './address-book.js';
 import type { HashedLookup } from './hashed-lookup.js';
 import type { Peppers } from './peppers.js';

@@ -1,14 +1,11 @@
-import type { Realm } from '../contracts/call.js';
 import { UnavailableError } from '../contracts/errors.js';
 import type { Person, Profile } from '../contracts/people.js';
-import { Deadline } from '../directory/deadline.js';
-import type { IndexedSource } from '../directory/indexed-source.js';
-import type { Visibility } from '../directory/visibility.js';
+import type { Core } from '../core/core.js';
+import { Deadline } from '../links/deadline.js';
+import { orOutage } from '../links/link.js';
 import { userFromInput } from '../matrix/user-id.js';
-import { orOutage } from '../stores/link.js';
 import { mergeProfiles } from '../stores/person.js';
-import type { StoreLink } from '../stores/store-links.js';
-import { ALL_FIELDS, type ProfileReader } from './service.js';
+import { ALL_FIELDS } from '../stores/profiles.js';
 
 /** The stores' name and avatar for a local user, as far as the requester may see them. */
 export type ClientProfile = (
@@ -17,33 +14,24 @@ export type ClientProfile = (
   signal: AbortSignal,
 ) => Promise<Pick<Profile, 'displayName' | 'avatarUrl'> | undefined>;
 
-interface Parts {
-  readonly stores: readonly StoreLink[];
-  readonly read: ProfileReader;
-  readonly indexed: IndexedSource | undefined;
-  readonly visibility: Visibility;
-  readonly realm: Realm;
-  readonly timeout: number;
-}
-
-export function clientProfile({ stores, read, indexed, visibility, realm, timeout }: Parts): ClientProfile {
+export function clientProfile({ stores, readProfile, indexReader, visibility, realm, settings }: Core): ClientProfile {
   const fields = visibility.hidesRows ? ALL_FIELDS : (['displayName', 'avatarUrl'] as const);
 
   return async (userId, requester, signal) => {
     // An invite to `@Kim` would never reach `@kim`, so only the true ID may look alive.
     if (userFromInput(userId, realm)?.userId !== userId) return undefined;
-    const deadline = new Deadline(timeout, { requester, signal });
+    const deadline = new Deadline(settings.directory.timeout, { requester, signal });
     const viewer = visibility.viewer(requester, deadline, () => false);
     const [known, ...answers] = await Promise.all([
-      indexed?.aboutOne(userId, deadline),
-      ...stores.map((link) => orOutage(read(userId, fields, deadline.whole, [link]))),
+      indexReader?.aboutOne(userId, deadline),
+      ...stores.map((link) => orOutage(readProfile(userId, fields, deadline.forFirstCall, [link]))),
     ]);
-    const mirrored = known instanceof UnavailableError ? undefined : known;
-    if (mirrored?.inactive.has(userId)) return undefined;
+    const indexed = known instanceof UnavailableError ? undefined : known;
+    if (indexed?.inactive.has(userId)) return undefined;
 
     // A store's own answer is the fresher. Without one its row in the index stands in: whoever is found can be invited.
     const rows = stores.flatMap(({ name: source }, at): Person | [] => {
-      const listed = mirrored?.rows.find((row) => row.source === source);
+      const listed = indexed?.rows.find((row) => row.source === source);
       const answer = answers[at];
       return !answer || answer instanceof UnavailableError ? (listed ?? []) : { ...listed, ...answer, source };
     });

@@ -5,8 +5,8 @@ import { readBody } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
 import type { RateLimiter } from '../http/rate-limiter.js';
 import { type HttpRequest, ok, type Reply, type Route } from '../http/route.js';
-import type { Link } from '../stores/link.js';
-import { signIn } from '../stores/sign-in.js';
+import type { Link } from '../links/link.js';
+import { signIn } from '../links/sign-in.js';
 import type { ClientProfile } from './client-profile.js';
 
 interface Parts {

@@ -1,7 +1,7 @@
 import { Pacer } from '../runtime/pacer.js';
 import { endsWithin } from '../runtime/waiting.js';
 
-export interface Patience {
+export interface WaitLimits {
   /** Items that a reader may fall behind the fastest one, which then has to wait. */
   readonly maxLag: number;
   /** Milliseconds that it waits for a reader to take one item. After that it goes on alone. */
@@ -17,14 +17,14 @@ interface Reader<T> {
 /** Hands the items of one stream to several readers, each at its own pace. A failure of the stream reaches them all. */
 export class FanOut<T> {
   readonly #items: AsyncIterator<T>;
-  readonly #patience: Patience;
+  readonly #limits: WaitLimits;
   readonly #readers = new Set<Reader<T>>();
   #pulling: Promise<void> | undefined;
   #end: { readonly failure?: Error } | undefined;
 
-  constructor(items: AsyncIterable<T>, patience: Patience) {
+  constructor(items: AsyncIterable<T>, limits: WaitLimits) {
     this.#items = items[Symbol.asyncIterator]();
-    this.#patience = patience;
+    this.#limits = limits;
   }
 
   /** Runs one reader. All must be given in the same turn, before the first item comes. */
@@ -44,7 +44,7 @@ export class FanOut<T> {
     const pacer = new Pacer();
     for (;;) {
       if (!this.#readers.has(reader))
-        throw new Error(`it took no rows for ${this.#patience.timeout} ms, so the listing went on without it`);
+        throw new Error(`it took no rows for ${this.#limits.timeout} ms, so the listing went on without it`);
       if (reader.unread.length > 0) {
         const item = reader.unread.shift() as T;
         reader.onProgress?.();
@@ -57,7 +57,7 @@ export class FanOut<T> {
   }
 
   async #pull(): Promise<void> {
-    const { maxLag, timeout } = this.#patience;
+    const { maxLag, timeout } = this.#limits;
     for (const reader of this.#readers) {
       if (reader.unread.length < maxLag) continue;
       const progress = new Promise<void>((resolve) => (reader.onProgress = resolve));

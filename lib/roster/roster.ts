@@ -1,8 +1,9 @@
 import { InvalidInputError } from '../contracts/errors.js';
+import { HOMESERVER } from '../contracts/part-names.js';
 import type { StoreUser } from '../contracts/people.js';
 import { Schedule } from '../runtime/schedule.js';
 import { toPerson } from '../stores/person.js';
-import { HOMESERVER, isVerbatim } from '../stores/store-links.js';
+import { isVerbatim } from '../stores/store-links.js';
 import { FanOut } from './fan-out.js';
 import type { Follower } from './follower.js';
 import { CheckedListing, type ListingRules } from './listing.js';

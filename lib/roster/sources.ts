@@ -1,8 +1,8 @@
 import type { CallContext } from '../contracts/call.js';
 import type { Homeserver } from '../contracts/homeserver.js';
 import type { Mapping, StoreUser } from '../contracts/people.js';
+import type { Link } from '../links/link.js';
 import type { Conflicts } from '../stores/conflicts.js';
-import type { Link } from '../stores/link.js';
 import type { StoreLink } from '../stores/store-links.js';
 
 /** Something that can be listed: a store's people, its addresses if they are listed apart, or the homeserver's accounts. */

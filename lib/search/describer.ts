@@ -1,8 +1,8 @@
 import type { Person } from '../contracts/people.js';
 import type { IndexDocument, IndexRecord } from '../contracts/search-index.js';
+import type { Analyzer } from '../matching/analyzer.js';
+import { noKeys } from '../matching/keys.js';
 import { appearanceOf } from '../stores/person.js';
-import type { Analyzer } from './analyzer.js';
-import { noKeys } from './keys.js';
 import { rowsIn } from './records.js';
 
 /** What an index is opened with. */

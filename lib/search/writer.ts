@@ -1,16 +1,16 @@
 import type { HomeserverAccount } from '../contracts/homeserver.js';
 import type { Logger } from '../contracts/logger.js';
+import { HOMESERVER } from '../contracts/part-names.js';
 import type { IndexEntry, SearchIndex } from '../contracts/search-index.js';
-import type { IndexFigures } from '../operations/metrics.js';
+import type { Link } from '../links/link.js';
 import type { Change, Follower } from '../roster/follower.js';
 import type { CheckedListing, Row } from '../roster/listing.js';
 import type { Roster } from '../roster/roster.js';
 import type { Source } from '../roster/sources.js';
-import type { Link } from '../stores/link.js';
-import { HOMESERVER } from '../stores/store-links.js';
-import { Coverage } from './coverage.js';
+import type { IndexFigures } from '../telemetry/metrics.js';
 import type { ListingReport } from './service.js';
 import type { IndexSettings } from './settings.js';
+import { IndexStatus } from './status.js';
 
 interface Parts {
   readonly index: Link<SearchIndex>;
@@ -33,7 +33,7 @@ type Target = Pick<SearchIndex, 'replace'>;
 export class IndexWriter implements Follower<ListingReport> {
   /** The sources that are indexed, by name. */
   readonly sources: ReadonlyMap<string, Source>;
-  readonly coverage: Coverage;
+  readonly status: IndexStatus;
   readonly #parts: Parts;
   /** For each source, the latest listing that this kit wrote itself. */
   readonly #ownListings = new Map<string, { asOf: number; people: number }>();
@@ -43,19 +43,19 @@ export class IndexWriter implements Follower<ListingReport> {
   constructor(parts: Parts) {
     this.#parts = parts;
     this.sources = new Map(parts.roster.follow(this).map((source) => [source.link.name, source]));
-    this.coverage = new Coverage(parts.index, this.sources);
+    this.status = new IndexStatus(parts.index, this.sources);
   }
 
   /** Waiting any longer would not put more people in the index. */
   get isWarm(): boolean {
-    return [...this.sources.keys()].every((name) => this.#tried.has(name) || this.coverage.listed.has(name));
+    return [...this.sources.keys()].every((name) => this.#tried.has(name) || this.status.listed.has(name));
   }
 
   get figures(): IndexFigures[] {
     return [...this.sources.keys()].map((store) => ({
       store,
       people: this.#ownListings.get(store)?.people,
-      age: this.coverage.ageOf(store),
+      age: this.status.ageOf(store),
     }));
   }
 
@@ -71,7 +71,7 @@ export class IndexWriter implements Follower<ListingReport> {
 
   async wants({ link: { name } }: Source, asked: boolean): Promise<boolean> {
     const { settings, roster } = this.#parts;
-    const listings = await this.coverage.poll().catch((error: unknown) => {
+    const listings = await this.status.poll().catch((error: unknown) => {
       this.#tried.add(name);
       throw error;
     });
@@ -84,7 +84,7 @@ export class IndexWriter implements Follower<ListingReport> {
   async read(batches: AsyncIterable<readonly Row[]>, listing: CheckedListing): Promise<ListingReport> {
     const { index, logger } = this.#parts;
     const store = listing.source.link.name;
-    const [isFirst, started] = [!this.coverage.listed.has(store), performance.now()];
+    const [isFirst, started] = [!this.status.listed.has(store), performance.now()];
     const report = await this.#write(index.target, batches, listing).finally(() => this.#tried.add(store));
     for (const entry of withdrawalsIn(listing)) await this.#put(entry);
     const { listed, changed, removed } = report;
@@ -131,7 +131,7 @@ export class IndexWriter implements Follower<ListingReport> {
     const { index } = this.#parts;
     // It may have to wait for a large listing to be indexed.
     await index.call('write', { timeout: Infinity }, (context) => index.target.put(entry, context));
-    this.coverage.wrote();
+    this.status.wrote();
   }
 
   async #write(
@@ -158,7 +158,7 @@ export class IndexWriter implements Follower<ListingReport> {
     });
     const { listed, skipped } = listing;
     this.#ownListings.set(source, { asOf, people: listed });
-    this.coverage.wrote({ source, asOf });
+    this.status.wrote({ source, asOf });
     return { store: source, listed, skipped, ...changes };
   }
 

@@ -1,6 +1,15 @@
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
-import { complain, failWith, type Fields, isAbsent, readable, type Setting, setting, type ValueOf } from './setting.js';
+import {
+  complain,
+  failWith,
+  type Fields,
+  isAbsent,
+  readable,
+  type Setting,
+  setting,
+  type ValuesOf,
+} from './setting.js';
 import { unknownKey } from './unknown-key.js';
 
 type Mapping = Readonly<Record<string, unknown>>;
@@ -48,7 +57,7 @@ function member<A>(codec: Setting<A>, key: string, value: unknown, parent: t.Con
 }
 
 /** Fixed keys, dotted or nested. An absent or empty section means the defaults, and an unknown key is refused. */
-export function section<F extends Fields>(fields: F): Setting<{ readonly [K in keyof F]: ValueOf<F[K]> }> {
+export function section<F extends Fields>(fields: F): Setting<ValuesOf<F>> {
   return setting((input, context) => {
     if (!isAbsent(input) && !isMapping(input)) return complain(context, NO_MAPPING);
     const given = undot(input ?? {});
@@ -70,7 +79,7 @@ export function section<F extends Fields>(fields: F): Setting<{ readonly [K in k
       isWhole &&= read !== undefined;
       values[key] = read?.value;
     }
-    const value = values as { readonly [K in keyof F]: ValueOf<F[K]> };
+    const value = values as ValuesOf<F>;
     return errors.length === 0 ? t.success(value) : failWith(errors, isWhole ? { value } : undefined);
   }, fields);
 }

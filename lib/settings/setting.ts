@@ -11,6 +11,8 @@ export interface Setting<A> extends t.Decoder<unknown, A> {
 export type Fields = Readonly<Record<string, Setting<unknown>>>;
 export type ValueOf<S> = S extends Setting<infer A> ? A : never;
 
+export type ValuesOf<F extends Fields> = { readonly [K in keyof F]: ValueOf<F[K]> };
+
 /** Something wrong with a setting. The message names the key and never quotes the value, which may be a secret. */
 export interface Problem {
   readonly path: readonly string[];

@@ -1,9 +1,9 @@
 import type { CallContext, Realm } from '../contracts/call.js';
 import type { Mapping, Threepid } from '../contracts/people.js';
+import type { LinkCall } from '../links/link.js';
+import { PROBE_ADDRESS } from '../links/probe.js';
 import { threepidKey } from '../matrix/threepid.js';
-import type { LinkCall } from './link.js';
 import { cleanThreepid, reportSkipped, resolveId } from './person.js';
-import { PROBE_ADDRESS } from './probe.js';
 import { isVerbatim, type StoreLink } from './store-links.js';
 
 /** By `threepidKey`, the owner of each address that is known, or `null` where several people share it. */

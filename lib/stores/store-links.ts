@@ -1,11 +1,8 @@
+import { HOMESERVER, INDEX, STATE } from '../contracts/part-names.js';
 import type { Person } from '../contracts/people.js';
 import type { Store } from '../contracts/store.js';
+import { Link, type LinkEnvironment } from '../links/link.js';
 import { Conflicts } from './conflicts.js';
-import { Link, type LinkEnvironment } from './link.js';
-
-export const HOMESERVER = 'homeserver';
-export const INDEX = 'index';
-export const STATE = 'state';
 
 /** Whether the Matrix IDs that come through a link are kept as they are. */
 export const isVerbatim = ({ name, target }: Link<unknown>): boolean =>

@@ -7,7 +7,7 @@ import { synapse } from '../../adapters/synapse/index.js';
 import { searchIndexLaws } from '../../adapters/testing/index.js';
 import { createKit } from '../../lib/index.js';
 import { assemble } from '../../lib/kit.js';
-import { matchingCases } from '../lib/search/matching.js';
+import { matchingCases } from '../lib/matching/matching.js';
 import { call, kitWith, later, listen, rejection, until } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
 import { runCommand } from '../support/process.js';

@@ -1,10 +1,10 @@
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
-import { reasonOf } from '../../../lib/stores/finding.js';
+import { fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
+import { reasonOf } from '../../../lib/links/finding.js';
 import { type HttpAnswer, HttpClient, publicUrl } from '../../wire/http-client.js';
 import { type HttpSettings, parseHttpUrl } from '../../wire/http-settings.js';
 import { decodeJson } from '../../wire/json.js';
-import { fault, type Line, ok, warning } from './report.js';
 
 const DISCOVERY = 'identity discovery';
 export const WELL_KNOWN = '/.well-known/matrix/client';

@@ -1,16 +1,16 @@
 import * as t from 'io-ts';
 import type { Homeserver } from '../../../lib/contracts/homeserver.js';
+import { attempt, fault, hasFault, type Line, linesOf, ok, warning } from '../../../lib/links/check-line.js';
+import type { Link } from '../../../lib/links/link.js';
+import { PROBE_NAME, probeUser } from '../../../lib/links/probe.js';
 import { domainOf } from '../../../lib/matrix/user-id.js';
 import type { KitOptions } from '../../../lib/options.js';
-import type { Link } from '../../../lib/stores/link.js';
-import { PROBE_NAME, probeUser } from '../../../lib/stores/probe.js';
 import { SynapseApi } from '../../synapse/api.js';
 import type { SynapseSettings } from '../../synapse/settings.js';
 import { publicUrl } from '../../wire/http-client.js';
 import { checkIdentityService } from './identity.js';
 import { askModule, judgeModule } from './module.js';
 import { checkPasswords } from './passwords.js';
-import { attempt, fault, hasFault, type Line, linesOf, ok, warning } from './report.js';
 import { ask, isTrouble, undecided } from './synapse-answer.js';
 
 /** Whether a homeserver is there, and turns a stranger away from the two routes that a search needs. */

@@ -1,8 +1,8 @@
+import { fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import type { KitOptions } from '../../../lib/options.js';
 import type { SynapseApi } from '../../synapse/api.js';
 import { parseHttpUrl } from '../../wire/http-settings.js';
 import { haveModuleCall } from './module.js';
-import { fault, type Line, ok, warning } from './report.js';
 import { type Answer, undecided } from './synapse-answer.js';
 
 export const INVITES = 'invites by address';

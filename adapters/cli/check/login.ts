@@ -4,8 +4,8 @@ import { read } from 'read';
 import type { Realm } from '../../../lib/contracts/call.js';
 import { KitError } from '../../../lib/contracts/errors.js';
 import type { Kit } from '../../../lib/kit.js';
-import { attempt, fault, type Line, ok } from './report.js';
-import { refusalOf } from './reserved-names.js';
+import { attempt, fault, type Line, ok } from '../../../lib/links/check-line.js';
+import { refusalOf } from '../../../lib/stores/reserved-names.js';
 
 /** From a prompt, or the first line of a pipe. Never from an argument, which other users of the machine can read. */
 export async function askPassword(user: string): Promise<string> {

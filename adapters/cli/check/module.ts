@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
+import { fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import type { KitOptions } from '../../../lib/options.js';
 import type { SynapseApi } from '../../synapse/api.js';
-import { fault, type Line, ok, warning } from './report.js';
 import { type Answer, ask, isTrouble, undecided } from './synapse-answer.js';
 
 const MODULE = 'Synapse module';

@@ -1,6 +1,6 @@
+import { fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import type { KitOptions } from '../../../lib/options.js';
 import type { SynapseApi } from '../../synapse/api.js';
-import { fault, type Line, ok, warning } from './report.js';
 import { type Answer, ask } from './synapse-answer.js';
 
 const LOCAL = 'local passwords';

@@ -1,18 +1,20 @@
+import type { PublicRoute } from '../../../lib/core/feature.js';
 import { LOOP_HEADER } from '../../../lib/http/route.js';
-import type { KitOptions } from '../../../lib/options.js';
-import { reasonOf } from '../../../lib/stores/finding.js';
-import { probeUser } from '../../../lib/stores/probe.js';
+import { fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
+import { reasonOf } from '../../../lib/links/finding.js';
 import { HttpClient, publicUrl } from '../../wire/http-client.js';
 import { type HttpSettings, parseHttpUrl } from '../../wire/http-settings.js';
-import { fault, type Line, ok, warning } from './report.js';
 
 const PUBLIC = 'public URL';
+
+const requiredFirst = (a: PublicRoute, b: PublicRoute): number =>
+  Number(b.isRequired ?? false) - Number(a.isRequired ?? false) || a.path.localeCompare(b.path);
 
 /** Whether the reverse proxy sends clients to the kit. A kit knows its own mark, and answers it with 508, token or not. */
 export async function checkRouting(
   given: string | undefined,
   settings: HttpSettings,
-  { domain, identity }: KitOptions,
+  routes: readonly PublicRoute[],
 ): Promise<Line[]> {
   if (given === undefined)
     return [
@@ -32,8 +34,9 @@ export async function checkRouting(
         signal: new AbortController().signal,
       })
     ).status;
-  async function route(what: string, method: string, path: string, level: typeof fault): Promise<Line> {
-    const [status, link] = [await statusOf(method, path), `public ${what}`];
+  async function route({ name, method, path, isRequired }: PublicRoute): Promise<Line> {
+    const level = isRequired ? fault : warning;
+    const [status, link] = [await statusOf(method, path), `public ${name}`];
     if (status === 508) return ok(link, 'reaches the kit');
     const mend = [502, 503, 504].includes(status)
       ? 'Start "serve", or correct its address in the reverse proxy.'
@@ -42,11 +45,8 @@ export async function checkRouting(
   }
 
   try {
-    const lines = [
-      await route('search', 'POST', '/_matrix/client/v3/user_directory/search', fault),
-      await route('profiles', 'GET', `/_matrix/client/v3/profile/${probeUser({ domain }).userId}`, warning),
-    ];
-    if (identity?.v2) lines.push(await route('identity service', 'GET', '/_matrix/identity/v2', warning));
+    const lines: Line[] = [];
+    for (const each of routes.toSorted(requiredFirst)) lines.push(await route(each));
     if ((await statusOf('POST', '/_matrix-internal/identity/v1/check_credentials')) === 508)
       lines.push(
         warning(PUBLIC, 'it also leads to the internal routes', 'Keep /_matrix-internal out of the reverse proxy.'),

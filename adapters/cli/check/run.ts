@@ -1,11 +1,12 @@
 import { ConfigError } from '../../../lib/contracts/errors.js';
 import type { Logger } from '../../../lib/contracts/logger.js';
 import { assemble } from '../../../lib/kit.js';
+import { fault, hasFault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import { readConfig } from '../../config/load.js';
 import { checkHomeserver } from './homeserver.js';
 import { askPassword, checkLogin } from './login.js';
 import { checkWithoutHomeserver } from './no-homeserver.js';
-import { fault, hasFault, type Line, ok, print, warning } from './report.js';
+import { print } from './print.js';
 import { checkRouting } from './routing.js';
 import { checkIndex, checkState } from './storage.js';
 import { checkStore } from './stores.js';
@@ -28,34 +29,37 @@ function gathering(into: Set<string>): Logger {
 async function tryLinks(path: string, flags: CheckFlags): Promise<Line[]> {
   const { options, synapse, statePath } = await readConfig(path);
   const logged = new Set<string>();
-  const { kit, links, mirror } = assemble({ ...options, logger: gathering(logged) });
-  const { stores, homeserver, environment } = links;
+  const { kit, core, features } = assemble({ ...options, logger: gathering(logged) });
+  const { stores, homeserver, links } = core;
+  const indexed = [...core.indexWriter.sources.keys()];
   try {
     const login = flags.user === undefined ? undefined : ([flags.user, await askPassword(flags.user)] as const);
-    const servesLookups = homeserver !== undefined && options.identity?.v2 === true;
-    const offersHashes = servesLookups && options.hashing?.algorithms?.includes('sha256') === true;
-    const duties = {
-      realm: environment.realm,
-      offersHashes,
-      searchTimeout: Number(options.directory?.timeout),
-      maxUsers: options.index?.maxUsers,
-    };
+    const checks = await Promise.all(features.flatMap((feature) => feature.checks?.() ?? []));
+    const routes = checks.flatMap(({ publicRoutes = [] }) => publicRoutes);
+    const stateKeys = checks.flatMap((each) => each.stateKeys ?? []);
     const publicUrl = flags.publicUrl ?? options.server?.publicUrl;
     const found = await Promise.all([
-      ...stores.map((link) => checkStore(link, { ...duties, isIndexed: mirror.sources.has(link.name) })),
+      ...stores.map((link) => checkStore(link, checks, core)),
+      ...checks.flatMap((each) => each.own?.() ?? []),
       homeserver ? checkHomeserver(homeserver, synapse, options, publicUrl) : checkWithoutHomeserver(path, options),
-      homeserver ? checkRouting(publicUrl, synapse, options) : Promise.resolve([]),
-      checkIndex(links, [...mirror.sources.keys()], options),
-      servesLookups || options.identity?.v1 ? checkState(links, statePath) : Promise.resolve([]),
+      homeserver ? checkRouting(publicUrl, synapse, routes) : Promise.resolve([]),
+      checkIndex(links, indexed, options),
+      stateKeys.length > 0 ? checkState(links, statePath, stateKeys) : Promise.resolve([]),
     ]);
     const lines = [
       ok('config', path),
       ...(options.warnings ?? []).map((message) => warning('config', message)),
-      ...(stores.length === 0 && mirror.sources.size === 0
-        ? [fault('stores', 'none is switched on', 'Give one "enabled: true".')]
+      ...(stores.length === 0 && indexed.length === 0
+        ? [
+            fault(
+              'stores',
+              'none is switched on that can answer anything',
+              'Give one "enabled: true", and its queries or commands.',
+            ),
+          ]
         : []),
       ...found.flat(),
-      ...(login ? [await checkLogin(kit, ...login, environment.realm)] : []),
+      ...(login ? [await checkLogin(kit, ...login, core.realm)] : []),
     ];
     const news = [...logged].filter(
       (message) => !lines.some((line) => line.status !== 'ok' && message.includes(line.message)),

@@ -1,8 +1,8 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { Links } from '../../../lib/links.js';
+import type { Links } from '../../../lib/core/links.js';
+import { attempt, fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import type { KitOptions } from '../../../lib/options.js';
-import { attempt, fault, type Line, ok, warning } from './report.js';
 
 const STALE_AFTER_REFRESHES = 3;
 
@@ -40,9 +40,9 @@ async function isUsable(path: string): Promise<boolean> {
   }
 }
 
-export async function checkState({ state }: Links, path: string): Promise<Line> {
+export async function checkState({ state }: Links, path: string, keys: readonly string[]): Promise<Line> {
   if (!(await isUsable(path)))
     return fault(state.name, `this user cannot write to ${path}`, 'Correct storage.path, or its owner.');
-  const reading = state.call('read', {}, () => Promise.all(['pepper', 'key'].map((key) => state.target.get(key))));
+  const reading = state.call('read', {}, () => Promise.all(keys.map((key) => state.target.get(key))));
   return attempt(state.name, reading, () => ok(state.name, `is kept in ${path}`));
 }

@@ -1,9 +1,9 @@
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
+import { fault, type Line } from '../../../lib/links/check-line.js';
 import type { SynapseApi } from '../../synapse/api.js';
 import { decodeJson } from '../../wire/json.js';
 import { ifValid, maybe } from '../../wire/lenient.js';
-import { fault, type Line } from './report.js';
 
 /** Synapse's own settings, as the module reads them. The first release of the module gives none. */
 const Settings = t.type({

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { ALL_FIELDS } from '../../../lib/profile/service.js';
 import { cleanProfile } from '../../../lib/stores/person.js';
+import { ALL_FIELDS } from '../../../lib/stores/profiles.js';
 import { having, lookAlikes, NOBODY, type Rule, throwsInOutage, userOf } from './rule.js';
 
 export const profileRules = (): Rule<'profile'>[] => [

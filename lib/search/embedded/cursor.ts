@@ -1,6 +1,6 @@
 import type { IndexPage, IndexQuery } from '../../contracts/search-index.js';
 import type { Condition } from '../../contracts/search-terms.js';
-import { all } from '../conditions.js';
+import { all } from '../../matching/conditions.js';
 import { Lowest, type Matcher, resolver } from './matchers.js';
 import type { Segment } from './segment.js';
 

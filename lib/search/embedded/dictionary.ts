@@ -1,8 +1,8 @@
+import { TYPO_LENGTH } from '../../matching/conditions.js';
 import { firstWhere } from '../../runtime/arrays.js';
 import { Memo } from '../../runtime/memo.js';
 import type { Pacer } from '../../runtime/pacer.js';
 import type { StringTable } from '../../runtime/string-table.js';
-import { TYPO_LENGTH } from '../conditions.js';
 
 /** How a term compares with a text. */
 const Order = { Before: 0, Equal: 1, Extends: 2, After: 3 } as const;

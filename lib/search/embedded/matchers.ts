@@ -1,6 +1,6 @@
 import type { Condition, KeyTest } from '../../contracts/search-terms.js';
+import { FUZZY_FIELDS, isKeyTest } from '../../matching/conditions.js';
 import { firstWhere } from '../../runtime/arrays.js';
-import { FUZZY_FIELDS, isKeyTest } from '../conditions.js';
 import type { FieldIndex } from './field-index.js';
 import type { Segment } from './segment.js';
 

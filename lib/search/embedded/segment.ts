@@ -1,10 +1,10 @@
 import type { IndexDocument, IndexRecord } from '../../contracts/search-index.js';
 import type { Field } from '../../contracts/search-terms.js';
+import { FUZZY_FIELDS } from '../../matching/conditions.js';
+import { FIELDS } from '../../matching/keys.js';
 import { accumulate, IntList } from '../../runtime/arrays.js';
 import type { Pacer } from '../../runtime/pacer.js';
 import { StringTable } from '../../runtime/string-table.js';
-import { FUZZY_FIELDS } from '../conditions.js';
-import { FIELDS } from '../keys.js';
 import { FieldBuilder, type FieldIndex } from './field-index.js';
 import { RecordPool } from './record-pool.js';
 import { sortedOrder } from './string-sort.js';

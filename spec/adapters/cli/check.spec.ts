@@ -38,6 +38,7 @@ describe('matrix-identity-kit check', () => {
         'rest bulk lookup',
         'rest profile',
         'rest listing',
+        ...Array(3).fill('rest sample'),
       ].map((link) => `ok ${link}`),
       ...['homeserver', 'homeserver search', 'server name', 'identity service'].map((link) => `ok ${link}`),
       'warn public URL',

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { Keyv } from 'keyv';
 import { fileState, keyvState } from '../../../adapters/state/index.js';
-import { memoryState } from '../../../lib/identity/memory-state.js';
+import { memoryState } from '../../../lib/state/memory-state.js';
 import { folder, later, rejection, using } from '../../support/harness.js';
 import { launch } from '../../support/process.js';
 

@@ -170,8 +170,8 @@ describe('the identity service', () => {
   }
 
   it("hashes and signs as the specification's vectors do", async () => {
-    const book = new AddressBook({ domain: 'example.org' });
-    book.add({ id: 'kim', threepid: email('Alice@example.com') });
+    const book = new AddressBook();
+    book.add({ person: { userId: KIM, threepids: [email('alice@example.com')] }, given: {} });
     const ownerOf = await book.hashedWith('matrixrocks', new AbortController().signal);
     expect(ownerOf(Buffer.from('4kenr7N9drpCJ4AfalmlGQVsOn3o2RHjkADUpXJWZUc', 'base64url')).owner).to.equal(KIM);
     const seed = 'YJDBA9Xnr2sVqXD9Vj7XVUnmFZcZrlw8Md7kMW+3XA1';

@@ -1,13 +1,13 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { searchIndexLaws } from '../../../adapters/testing/index.js';
+import { noKeys } from '../../../lib/matching/keys.js';
 import { Pacer } from '../../../lib/runtime/pacer.js';
 import { StringTable } from '../../../lib/runtime/string-table.js';
 import { EmbeddedIndex } from '../../../lib/search/embedded/embedded-index.js';
 import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
 import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
 import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
-import { noKeys } from '../../../lib/search/keys.js';
 import { kitWith, SEEDED } from '../../support/harness.js';
 import { listedStore } from '../../support/stores.js';
 

@@ -1,0 +1,78 @@
+import { KitError } from '../contracts/errors.js';
+import type { Logger } from '../contracts/logger.js';
+import { type Link, orOutage } from '../links/link.js';
+import { messageOf } from '../runtime/message.js';
+import type { StoreLink } from '../stores/store-links.js';
+
+/** Work that goes on from `kit.start()` to `kit.close()`. */
+export interface Background {
+  start(): void;
+  stop(): void;
+}
+
+type Closable = Link<{ close?(): Promise<void> }>;
+
+interface Parts {
+  readonly stores: readonly StoreLink[];
+  /** The other parts that have to be closed. */
+  readonly others: readonly (Closable | undefined)[];
+  readonly roster: Background;
+  readonly logger: Logger;
+  readonly warnings: readonly string[];
+}
+
+/** Starting and closing, each of which happens once however often it is asked for. */
+export class Lifecycle {
+  readonly #parts: Parts;
+  readonly #background: Background[];
+  #hasStarted = false;
+  #started: Promise<void> | undefined;
+  #closed: Promise<void> | undefined;
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+    this.#background = [parts.roster];
+  }
+
+  get isRunning(): boolean {
+    return this.#hasStarted && !this.#closed;
+  }
+
+  add(work: Background): void {
+    this.#background.push(work);
+  }
+
+  async start(): Promise<void> {
+    if (this.#closed) throw new KitError('closed', 'A kit that was closed cannot be started. Create a new one.');
+    await (this.#started ??= this.#start());
+  }
+
+  close(): Promise<void> {
+    return (this.#closed ??= this.#close());
+  }
+
+  async #start(): Promise<void> {
+    const { stores, logger, warnings } = this.#parts;
+    for (const warning of warnings) logger.warn({}, warning);
+    await Promise.all(
+      stores.map((link) => orOutage(link.call('start', {}, async (context) => link.target.start?.(context)))),
+    );
+    if (!this.#closed) for (const work of this.#background) work.start();
+    this.#hasStarted = true;
+  }
+
+  async #close(): Promise<void> {
+    const { stores, others } = this.#parts;
+    for (const work of this.#background) work.stop();
+    await Promise.all([...stores, ...others].flatMap((link) => (link ? this.#closeLink(link) : [])));
+  }
+
+  async #closeLink(link: Closable): Promise<void> {
+    link.close();
+    try {
+      await link.target.close?.();
+    } catch (error) {
+      this.#parts.logger.warn({ store: link.name }, `${link.name}: could not be closed: ${messageOf(error)}`);
+    }
+  }
+}
