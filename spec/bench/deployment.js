@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../support/ports.js';
+import { post } from './client.js';
 import { keystrokes, seeded } from './people.js';
 
 export const SEARCH = '/_matrix/client/v3/user_directory/search';
@@ -26,7 +27,10 @@ export async function startBare({ root, start }, users = []) {
   return port;
 }
 
-export async function startKit({ root, start }, { backend, homeserver = backend, listed = false, directory }) {
+export async function startKit(
+  { root, start },
+  { backend, homeserver = backend, listed = false, directory, tree = '.' },
+) {
   const port = await freePort();
   const file = join(root, `kit-${port}.yaml`);
   const config = {
@@ -39,9 +43,22 @@ export async function startKit({ root, start }, { backend, homeserver = backend,
   };
   writeFileSync(file, JSON.stringify(config));
   const began = performance.now();
-  const kit = await start(process.execPath, ['dist/adapters/cli/main.js', 'serve', '-c', file], port);
+  const kit = await start(process.execPath, [join(tree, 'dist/adapters/cli/main.js'), 'serve', '-c', file], port);
   while (listed && !(await fetch(`http://127.0.0.1:${port}/ready`)).ok) await sleep(200);
   return Object.assign(kit, { port, began });
+}
+
+/** Milliseconds from the start of the command to its first answers, and the megabytes that it then holds. */
+export async function timeStart(servers, options) {
+  const kit = await startKit(servers, options);
+  await fetch(`http://127.0.0.1:${kit.port}/status`);
+  const status = performance.now() - kit.began;
+  await post(kit.port, SEARCH, { search_term: 'kim' }, 'token');
+  const search = performance.now() - kit.began;
+  await sleep(1000);
+  const idle = residentMb(kit);
+  await kit.stop();
+  return { status, search, idle };
 }
 
 /** Gives each client's next keystroke. Each types the names of people picked at random, without end. */

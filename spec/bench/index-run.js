@@ -1,30 +1,18 @@
 // Measures one engine, in a process of its own with Node's default heap: index-run.js ENGINE USERS.jsonl TERMS.json
-import { readFileSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ENGINES } from './engines.js';
-import { percentile } from './measure.js';
+import { retained, timeSearches } from './measure.js';
+import { readPeople } from './people-files.js';
 
-const [engine, usersFile, termsFile] = process.argv.slice(2);
-const lines = readFileSync(usersFile);
-const terms = JSON.parse(readFileSync(termsFile, 'utf8'));
+const [engine, ...files] = process.argv.slice(2);
+const { terms, listed } = readPeople(files);
 let renameEvery = Infinity;
 
-/** Parsed as they are listed, as from a real backend, so that the heap holds only what the engine keeps. */
 function* users() {
-  for (let start = 0, at = 1; start < lines.length; at++) {
-    const end = lines.indexOf('\n', start);
-    const user = JSON.parse(lines.toString('utf8', start, end));
-    yield at % renameEvery === 0 ? { ...user, displayName: `${user.displayName} II` } : user;
-    start = end + 1;
-  }
-}
-
-async function retained() {
-  // Buffers are freed a moment after they are collected.
-  for (let round = 0; round < 3; round++) await sleep(100, globalThis.gc());
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return (heapUsed + arrayBuffers) / 1e6;
+  let at = 0;
+  for (const user of listed())
+    yield ++at % renameEvery === 0 ? { ...user, displayName: `${user.displayName} II` } : user;
 }
 
 async function timed(work) {
@@ -45,14 +33,7 @@ const { result: search, ...build } = await timed(() =>
 );
 const megabytes = (await retained()) - before;
 
-// The first tenth warms the engine up, and is not measured.
-const times = [];
-for (const term of terms) {
-  const start = performance.now();
-  await search(term);
-  times.push(performance.now() - start);
-}
-const measured = times.slice(terms.length / 10);
+const speed = await timeSearches(search, terms);
 
 const refreshes = {};
 for (const [what, every] of search.kit
@@ -67,14 +48,4 @@ for (const [what, every] of search.kit
   refreshes[what] = { seconds, stall };
 }
 
-const rate = (1000 * measured.length) / measured.reduce((sum, time) => sum + time);
-console.log(
-  JSON.stringify({
-    p50: percentile(measured, 0.5),
-    p99: percentile(measured, 0.99),
-    rate,
-    build,
-    megabytes,
-    refreshes,
-  }),
-);
+console.log(JSON.stringify({ ...speed, build, megabytes, refreshes }));

@@ -1,30 +1,18 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { medians, table, target } from './measure.js';
-import { keystrokes, people, seeded } from './people.js';
+import { writePeople } from './people-files.js';
 
 const root = mkdtempSync(join(tmpdir(), 'kit-bench-'));
 const ROUNDS = 3;
 
-function prepare(count) {
-  const users = Array.from(people(count), ({ user }) => user);
-  const { pick } = seeded(3);
-  const names = Array.from({ length: 2000 }, () => pick(users).displayName);
-  writeFileSync(join(root, `${count}`), users.map((user) => `${JSON.stringify(user)}\n`).join(''));
-  writeFileSync(join(root, `${count}-terms`), JSON.stringify(keystrokes(names)));
-}
+const files = { 100_000: await writePeople(root, 100_000), 1_000_000: await writePeople(root, 1_000_000) };
 
 function run(engine, count) {
-  const args = [
-    '--expose-gc',
-    fileURLToPath(new URL('index-run.js', import.meta.url)),
-    engine,
-    join(root, `${count}`),
-    join(root, `${count}-terms`),
-  ];
+  const args = ['--expose-gc', fileURLToPath(new URL('index-run.js', import.meta.url)), engine, ...files[count]];
   return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }));
 }
 
@@ -34,7 +22,6 @@ const sides = [
   ['The kit', 1_000_000],
   ['FlexSearch, names only', 100_000],
 ];
-for (const count of [100_000, 1_000_000]) prepare(count);
 // A million take minutes, over which noise evens out by itself, so they run in the middle round only.
 const rounds = Array.from({ length: ROUNDS }, (_, round) =>
   sides.map((side) => (side[1] > 100_000 && round !== 1 ? undefined : run(...side))),

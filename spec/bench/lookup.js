@@ -1,8 +1,8 @@
-import { hash } from 'node:crypto';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { createKit } from 'matrix-identity-kit';
 import { synapse } from 'matrix-identity-kit/synapse';
 import { fakeHomeserver } from 'matrix-identity-kit/testing';
+import { hashedClient } from './hashed-client.js';
 import { median, table, target } from './measure.js';
 
 const HASHES = 10_000;
@@ -22,32 +22,10 @@ async function serviceFor(count) {
     hashing: { rotationPolicy: 'per_requests', requests: ROUNDS + 1 },
   });
   await kit.index.refresh();
-  const ask = async (path, body, token) =>
-    (
-      await kit.fetch(
-        new Request(`http://kit/_matrix/identity/v2/${path}?access_token=${token}`, {
-          method: body ? 'POST' : 'GET',
-          body,
-        }),
-      )
-    ).json();
-  const { token } = await ask(
-    'account/register',
-    JSON.stringify({ access_token: homeserver.openIdFor('@a:example.org'), matrix_server_name: 'example.org' }),
-  );
-  const pepper = async () => (await ask('hash_details', undefined, token)).lookup_pepper;
-
-  /** Half of the hashes match. Resolves to the milliseconds taken. */
-  async function lookUp(size, using) {
-    const addresses = Array.from({ length: size }, (_, at) =>
-      hash('sha256', `person${at % 2 ? -at : (at * count) / HASHES}@corp.example email ${using}`, 'base64url'),
-    );
-    const body = JSON.stringify({ algorithm: 'sha256', pepper: using, addresses });
-    const start = performance.now();
-    const { mappings } = await ask('lookup', body, token);
-    if (Object.keys(mappings).length !== size / 2) throw new Error('wrong answer');
-    return performance.now() - start;
-  }
+  const client = await hashedClient(kit, homeserver);
+  const { pepper } = client;
+  const emailAt = (_, at) => `person${at % 2 ? -at : (at * count) / HASHES}@corp.example`;
+  const lookUp = (length, using) => client.lookUp(Array.from({ length }, emailAt), using);
   const first = await pepper();
   await lookUp(2, first);
   return { kit, pepper, lookUp, first, times: [] };

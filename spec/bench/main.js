@@ -3,7 +3,19 @@ import { spawnSync } from 'node:child_process';
 import { cpus, totalmem } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
-const BENCHMARKS = ['exec', 'quality', 'index', 'engine', 'lookup', 'listing', 'serve', 'login', 'start', 'memory'];
+const BENCHMARKS = [
+  'exec',
+  'quality',
+  'index',
+  'engine',
+  'lookup',
+  'listing',
+  'serve',
+  'login',
+  'start',
+  'memory',
+  'release',
+];
 
 const asked = process.argv.slice(2);
 const unknown = asked.filter((name) => !BENCHMARKS.includes(name));

@@ -1,4 +1,5 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 export const percentile = (values, share) =>
   [...values].sort((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
@@ -9,6 +10,27 @@ export const medians = (runs) =>
   typeof runs[0] === 'number'
     ? median(runs)
     : Object.fromEntries(Object.keys(runs[0]).map((key) => [key, medians(runs.map((run) => run[key]))]));
+
+/** Megabytes that survive a collection. It needs --expose-gc. */
+export async function retained() {
+  // Buffers are freed a moment after they are collected.
+  for (let round = 0; round < 3; round++) await sleep(100, globalThis.gc());
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return (heapUsed + arrayBuffers) / 1e6;
+}
+
+/** One caller's searches. The first tenth warms the engine up, and is not measured. */
+export async function timeSearches(search, terms) {
+  const times = [];
+  for (const term of terms) {
+    const start = performance.now();
+    await search(term);
+    times.push(performance.now() - start);
+  }
+  const measured = times.slice(terms.length / 10);
+  const rate = (1000 * measured.length) / measured.reduce((sum, time) => sum + time);
+  return { p50: median(measured), p99: percentile(measured, 0.99), rate };
+}
 
 const CALLERS = 16;
 

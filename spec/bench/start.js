@@ -1,8 +1,7 @@
 // From the start of the command, with a REST store and a homeserver, to its first answers.
 import { execFileSync } from 'node:child_process';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { closeClient, post } from './client.js';
-import { residentMb, SEARCH, startBare, startKit } from './deployment.js';
+import { closeClient } from './client.js';
+import { startBare, timeStart } from './deployment.js';
 import { median, table, target } from './measure.js';
 import { withServers } from './services.js';
 
@@ -14,14 +13,8 @@ await withServers(async (servers) => {
     const before = performance.now();
     execFileSync(process.execPath, ['-e', '0']);
     const node = performance.now() - before;
-    const kit = await startKit(servers, { backend });
-    await fetch(`http://127.0.0.1:${kit.port}/status`);
-    const status = performance.now() - kit.began;
-    await post(kit.port, SEARCH, { search_term: 'kim' }, 'token');
-    const search = performance.now() - kit.began;
-    await sleep(1000);
-    runs.push([node, status, search, residentMb(kit)]);
-    await kit.stop();
+    const { status, search, idle } = await timeStart(servers, { backend });
+    runs.push([node, status, search, idle]);
   }
   closeClient();
 
