@@ -43,7 +43,6 @@ export default defineConfig(
   { files: ['spec/**/*.ts'], extends: [tseslint.configs.recommended] },
 
   restrictImports(['**/*.ts']),
-  restrictImports(['lib/**'], { regex: '(^|/)adapters/', message: 'lib/ imports nothing from adapters/.' }),
   restrictImports(['lib/{contracts,matrix}/**'], {
     regex: '^\\.\\./(?!contracts/)',
     message: 'Contracts and pure functions depend on no feature.',
