@@ -30,7 +30,7 @@ export function announce({ stores = [], homeserver, server, identity }: KitOptio
 
 /** Says what is down at start. It is no reason not to serve: every call tries again. */
 export function reportFindings(
-  { stores = [], homeserver, domain, defaultCountry }: KitOptions,
+  { stores = [], homeserver, domain, defaultCountry, escapeReservedNames }: KitOptions,
   logger: Logger,
   stop: AbortSignal,
 ): void {
@@ -44,7 +44,8 @@ export function reportFindings(
   stop.addEventListener('abort', () => ended.abort());
   for (const [name, part] of parts) {
     const check = async (): Promise<readonly Finding[]> =>
-      (await part?.check?.({ signal: ended.signal, logger, realm: { domain, defaultCountry } })) ?? [];
+      (await part?.check?.({ signal: ended.signal, logger, realm: { domain, defaultCountry, escapeReservedNames } })) ??
+      [];
     void check()
       .catch((error: unknown) => [{ problem: messageOf(error) }])
       .then((findings) => {

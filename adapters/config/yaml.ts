@@ -12,6 +12,9 @@ export interface YamlFile {
   lineOf(path: readonly string[]): number | undefined;
 }
 
+// Far more than any setting has. Noting a line for each part of a longer key would take seconds.
+const MAX_DOTTED_PARTS = 100;
+
 const asText = (name: string): yaml.TagDefinition =>
   yaml.defineScalarTag(`tag:yaml.org,2002:${name}`, { resolve: (source) => source, identify: () => false });
 
@@ -51,7 +54,7 @@ function linesOf(events: readonly yaml.Event[], source: string): Map<string, num
       else if (!isValue) parent.key = event.type === yaml.EVENT_ID.SCALAR ? yaml.getScalarValue(source, event) : '?';
       parent.count++;
       path = parent.path;
-      for (const segment of parent.key.split('.')) {
+      for (const segment of parent.key.split('.', MAX_DOTTED_PARTS)) {
         path = join(path, segment);
         if (!isValue && (!lines.has(path) || path === join(parent.path, parent.key))) lines.set(path, lineAt(offset));
       }

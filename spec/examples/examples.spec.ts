@@ -1,15 +1,32 @@
+import { join } from 'node:path';
 import { expect } from 'chai';
+import { build } from 'esbuild';
 import { fakeHomeserver } from '../../adapters/testing/index.js';
-import { call, later, using } from '../support/harness.js';
+import { call, inPackage, later, using } from '../support/harness.js';
 import { freePort } from '../support/ports.js';
 import { launch, nodeOutput, runCommand } from '../support/process.js';
 import { ids, local } from '../support/stores.js';
+
+/** The example as JavaScript, in a place from which the package resolves. Node starts that in a third of the time that tsx takes. */
+async function compiled(path) {
+  const outfile = join(inPackage({}), 'example.js');
+  await build({
+    entryPoints: [path],
+    outfile,
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+    tsconfigRaw: {},
+  });
+  return outfile;
+}
 
 describe('the examples', () => {
   for (const framework of ['node-http', 'express', 'fastify', 'hono']) {
     it(`mount the kit in ${framework}, beside a route of its own`, async () => {
       const [homeserver, port] = [await using(fakeHomeserver()), await freePort()];
-      const run = launch(process.execPath, ['--import=tsx', `examples/mounting/${framework}.ts`], {
+      const run = launch(process.execPath, [await compiled(`examples/mounting/${framework}.ts`)], {
         env: { PORT: port, SYNAPSE_URL: homeserver.url },
       });
       later(run.stop);
@@ -46,7 +63,7 @@ describe('the examples', () => {
   });
 
   it('show people by department', async () => {
-    expect((await nodeOutput(['--import=tsx', 'examples/visibility/main.ts'])).split('\n')).to.deep.equal([
+    expect((await nodeOutput([await compiled('examples/visibility/main.ts')])).split('\n')).to.deep.equal([
       '@kim.park:example.org finds Leon Fischer, Leonard Okafor',
       '@skjaer:example.org finds Leon Fischer, Léon Marchand',
       '',

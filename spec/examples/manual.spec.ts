@@ -1,9 +1,9 @@
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../adapters/config/index.js';
 import { blocksOf } from '../support/docs.js';
-import { configFile, later, setEnv } from '../support/harness.js';
+import { configFile, inPackage, setEnv } from '../support/harness.js';
 import { nodeOutput } from '../support/process.js';
 
 const PAGES = [
@@ -13,15 +13,6 @@ const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
-
-/** A folder from which the package resolves by its name. */
-function inPackage(files) {
-  mkdirSync('scratch', { recursive: true });
-  const root = mkdtempSync(resolve('scratch/samples-'));
-  later(() => rmSync(root, { recursive: true }));
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(root, name), content);
-  return root;
-}
 
 function withVariables(text) {
   for (const [, name] of text.matchAll(/\$\{([A-Z_]+)\}/g)) setEnv({ [name]: 'value' });

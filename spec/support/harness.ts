@@ -2,16 +2,19 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { recordingLogger } from '../../adapters/testing/index.js';
 import { createKit } from '../../lib/index.js';
 
 const cleanups = [];
 
-afterEach(async () => {
-  while (cleanups.length > 0) await cleanups.pop()();
-});
+// Named in .mocharc.json, which is how a hook reaches every file of a parallel run.
+export const mochaHooks = {
+  async afterEach() {
+    while (cleanups.length > 0) await cleanups.pop()();
+  },
+};
 
 /** Runs after the current test. */
 export const later = (cleanup) => void cleanups.push(cleanup);
@@ -45,6 +48,15 @@ export function folder(files = {}) {
     mkdirSync(dirname(join(root, name)), { recursive: true });
     writeFileSync(join(root, name), content, { mode: String(content).startsWith('#!') ? 0o755 : 0o644 });
   }
+  return root;
+}
+
+/** A folder from which the package resolves by its name. */
+export function inPackage(files) {
+  mkdirSync('scratch', { recursive: true });
+  const root = mkdtempSync(resolve('scratch/samples-'));
+  later(() => rmSync(root, { recursive: true }));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(root, name), content);
   return root;
 }
 

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { fakeRestBackend } from '../../../adapters/testing/index.js';
 import { configFile, using } from '../../support/harness.js';
+import { callCommand } from '../../support/command.js';
 import { runCommand } from '../../support/process.js';
 import { email } from '../../support/stores.js';
 
@@ -50,7 +51,10 @@ describe("check's sample of a store", () => {
   ]) {
     it(`says ${line.source}`, async () => {
       const config = configFile({ 'matrix.v2': false, ...(await arrange()) });
-      const { status, stdout } = await runCommand(['check', '-c', config, ...args], { input: 'pw' });
+      const { status, stdout } = await (args.includes('--user') ? runCommand : callCommand)(
+        ['check', '-c', config, ...args],
+        { input: 'pw' },
+      );
       expect(stdout).to.match(line).and.not.include('ana@corp.example');
       expect(status).to.equal(line.source.includes('FAULT') ? 1 : 0);
     });

@@ -6,13 +6,14 @@ import { expect } from 'chai';
 import { discoveryUrl } from '../../../adapters/cli/check/discovery.js';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { certificate } from '../../support/certificate.js';
+import { callCommand } from '../../support/command.js';
 import { configFile, folder, listen, using } from '../../support/harness.js';
 import { freePort } from '../../support/ports.js';
 import { runCommand } from '../../support/process.js';
 
 describe('matrix-identity-kit check', () => {
-  const check = (settings, files, args = [], options = {}) =>
-    runCommand(['check', '-c', configFile(settings, files), ...args], options);
+  const check = (settings, files, args = [], options = undefined) =>
+    (options ? runCommand : callCommand)(['check', '-c', configFile(settings, files), ...args], options);
   const rest = (host, more) => ({ rest: { enabled: true, host, ...more } });
   const memory = { enabled: true, identities: [{ username: 'kim' }] };
 

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { configFile, using } from '../../support/harness.js';
+import { callCommand } from '../../support/command.js';
 import { runCommand } from '../../support/process.js';
 
 describe('matrix-identity-kit search', () => {
@@ -33,7 +34,7 @@ describe('matrix-identity-kit search', () => {
   });
 
   it('prints JSON for programs', async () => {
-    const { stdout } = await runCommand(['-c', config, 'search', '--json', '--limit', '1', 'dmitry', 'sokolov']);
+    const { stdout } = await callCommand(['-c', config, 'search', '--json', '--limit', '1', 'dmitry', 'sokolov']);
     expect(JSON.parse(stdout)).to.deep.equal({
       results: [
         {
@@ -49,6 +50,6 @@ describe('matrix-identity-kit search', () => {
 
   it('exits with 2 for a wrong call', async () => {
     for (const args of [[], ['kim', '--limit', 'many']])
-      expect((await runCommand(['search', '-c', config, ...args])).status).to.equal(2);
+      expect((await callCommand(['search', '-c', config, ...args])).status).to.equal(2);
   });
 });

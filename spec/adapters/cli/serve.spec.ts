@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { fakeRestBackend } from '../../../adapters/testing/index.js';
 import { call, configFile, later, listen, until, using } from '../../support/harness.js';
 import { freePort } from '../../support/ports.js';
+import { callCommand } from '../../support/command.js';
 import { runCommand, startServer } from '../../support/process.js';
 
 describe('matrix-identity-kit serve', () => {
@@ -39,7 +40,7 @@ describe('matrix-identity-kit serve', () => {
       stdout: '',
       stderr: `${file}:3: unknown key "directory.exclude.homeserever". Did you mean "homeserver"?\n`,
     });
-    for (const args of [['sevre'], [], ['serve', '--nope']]) expect((await runCommand(args)).status).to.equal(2);
+    for (const args of [['sevre'], [], ['serve', '--nope']]) expect((await callCommand(args)).status).to.equal(2);
     expect((await runCommand(['--help'])).status).to.equal(0);
   });
 

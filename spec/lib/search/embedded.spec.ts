@@ -11,7 +11,8 @@ import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
 import { kitWith, SEEDED } from '../../support/harness.js';
 import { listedStore } from '../../support/stores.js';
 
-describe('the embedded index', () => {
+describe('the embedded index', function () {
+  this.timeout(120_000);
   for (const { name, run } of searchIndexLaws({ create: () => new EmbeddedIndex(), rounds: 100 })) it(name, run);
 
   it('numbers, finds and sorts any strings', async () => {

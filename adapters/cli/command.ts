@@ -1,0 +1,100 @@
+import { Command, CommanderError, Option } from 'commander';
+import { ConfigError, InvalidInputError, KitError } from '../../lib/contracts/errors.js';
+import { VERSION } from '../../lib/runtime/version.js';
+import { loadConfig } from '../config/load.js';
+import type { CheckFlags } from './check/run.js';
+import { commandLogger, LOG_LEVELS } from './logger.js';
+import type { ReindexFlags } from './reindex.js';
+import type { SearchFlags } from './search.js';
+import { serve } from './serve.js';
+
+interface CommonFlags {
+  readonly config: string;
+  readonly logLevel: string;
+}
+
+/** Fires at the first SIGTERM or SIGINT. A second one ends the process at once. */
+function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  const onSignal = (): void => {
+    process.off('SIGTERM', onSignal).off('SIGINT', onSignal);
+    stop.abort();
+  };
+  process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
+  return stop.signal;
+}
+
+function programOf(setStatus: (status: number) => void): Command {
+  const program = new Command('matrix-identity-kit')
+    .description('People search, login and address lookup for a Matrix homeserver.')
+    .version(VERSION)
+    .configureHelp({ showGlobalOptions: true })
+    .option('-c, --config <file>', 'the YAML config file', 'kit.yaml')
+    .addOption(new Option('--log-level <level>', 'the least that is logged').choices(LOG_LEVELS).default('info'))
+    .exitOverride();
+
+  program
+    .command('serve')
+    .description('serve the routes until SIGTERM')
+    .action(async () => {
+      const { config, logLevel } = program.opts<CommonFlags>();
+      const stop = stopSignal();
+      await serve(await loadConfig(config), commandLogger(logLevel), stop);
+    });
+
+  program
+    .command('check')
+    .description('try every link, and say what to mend; it changes nothing')
+    .option('--user <name>', 'also try a login, with the password from a prompt or from stdin')
+    .option('--public-url <url>', 'the address that clients use, in place of server.publicUrl')
+    .option('--json', 'print JSON')
+    .action(async (flags: CheckFlags) => {
+      const { check } = await import('./check/run.js');
+      setStatus(await check(program.opts<CommonFlags>().config, flags));
+    });
+
+  program
+    .command('search')
+    .description('search as a client would, and show where each row comes from and why it matches')
+    .argument('<term...>', 'what a user would type')
+    .option('--limit <rows>', 'the most rows to show', Number)
+    .option('--as <user-id>', 'who asks, where visibility depends on that')
+    .option('--json', 'print JSON')
+    .addHelpText('after', "\nTo merge in the homeserver's rows, set MATRIX_ACCESS_TOKEN to a user's access token.")
+    .action(async (words: string[], flags: SearchFlags) => {
+      const { config, logLevel } = program.opts<CommonFlags>();
+      const { search } = await import('./search.js');
+      await search(await loadConfig(config), commandLogger(logLevel), words.join(' '), flags);
+    });
+
+  program
+    .command('reindex')
+    .description("bring the engine's index in step with the stores and the homeserver; safe to kill and run again")
+    .option('--full', 'fill a new index, and swap it in when it is complete')
+    .option('--json', 'print JSON')
+    .action(async (flags: ReindexFlags) => {
+      const { config, logLevel } = program.opts<CommonFlags>();
+      const { reindex } = await import('./reindex.js');
+      await reindex(await loadConfig(config), commandLogger(logLevel), flags);
+    });
+
+  return program;
+}
+
+function exitStatusFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (!(error instanceof KitError)) throw error;
+  process.stderr.write(`${error.message}\n`);
+  return error instanceof ConfigError || error instanceof InvalidInputError ? 2 : 1;
+}
+
+/** Does what the arguments say, and resolves to the exit status. */
+export async function command(args: readonly string[]): Promise<number> {
+  let status = 0;
+  try {
+    await programOf((given) => (status = given)).parseAsync(args, { from: 'user' });
+    return status;
+  } catch (error) {
+    return exitStatusFor(error);
+  }
+}
