@@ -32,7 +32,7 @@ export interface CoreOptions {
   readonly container?: DependencyContainer;
   readonly directory?: DirectoryOptions;
   readonly index?: IndexOptions;
-  /** For the identity service. By default its state is in memory, and lost when the process ends. */
+  /** What the kit must remember. By default it is in memory, and lost when the process ends. */
   readonly state?: StateStore;
   readonly limits?: LimitOptions;
   /** The kit opens no port: `hostname`, `port` and `publicUrl` are for whoever serves it. */

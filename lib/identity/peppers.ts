@@ -125,8 +125,12 @@ export class Peppers {
 
   async #rotate(stored: Stored): Promise<void> {
     await this.#prepare(this.#wanted(stored));
-    const { seed, turn } = await this.#read();
-    if (seed === stored.seed && turn === stored.turn)
-      await this.#state.set(KEY, { seed, turn: turn + 1, since: Date.now() });
+    const { seed, turn } = stored;
+    const next = { seed, turn: turn + 1, since: Date.now() };
+    const isUnchanged = (current: Stored | undefined): boolean => current?.seed === seed && current.turn === turn;
+    // A plain write that is held up could put the pepper back, after other kits have rotated twice.
+    if (this.#state.has('compareAndSet'))
+      await this.#state.update(KEY, Stored, (current) => (isUnchanged(current) ? next : current));
+    else if (isUnchanged(await this.#read())) await this.#state.set(KEY, next);
   }
 }

@@ -16,7 +16,7 @@ const idOf = (token: string): string => hash('sha256', token, 'base64url');
 /**
  * The identity service's own tokens. Use extends one, by writing it again.
  *
- * A state store has no "write if it is still there", so that write could undo a logout, perhaps one on another kit. A
+ * A state store need not have a "write if it is still there", so that write could undo a logout, perhaps one on another kit. A
  * logout therefore leaves a mark, and a marked token is dead whatever else is stored.
  */
 export class Tokens {

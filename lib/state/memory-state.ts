@@ -7,15 +7,31 @@ const MAX_IN_MEMORY = 200_000;
 export function memoryState(): StateStore {
   const lasting = new Map<string, string>();
   const expiring = boundedMap<string>(MAX_IN_MEMORY);
+  const read = (key: string): string | undefined => lasting.get(key) ?? expiring.get(key);
+
+  function write(key: string, value: string | undefined, ttl?: number): void {
+    lasting.delete(key);
+    expiring.delete(key);
+    if (value === undefined) return;
+    if (ttl === undefined) lasting.set(key, value);
+    // The cache would take 0 for no limit.
+    else if (ttl > 0) expiring.set(key, value, { ttl });
+  }
+
   return {
-    get: async (key) => lasting.get(key) ?? expiring.get(key),
-    async set(key, value, ttl) {
-      if (ttl === undefined) lasting.set(key, value);
-      else expiring.set(key, value, { ttl });
+    get: async (key) => read(key),
+    set: async (key, value, lifetime) => write(key, value, lifetime),
+    delete: async (key) => write(key, undefined),
+    async *listByPrefix(prefix) {
+      for (const key of [...lasting.keys(), ...expiring.keys()]) {
+        const value = key.startsWith(prefix) ? read(key) : undefined;
+        if (value !== undefined) yield { key, value };
+      }
     },
-    async delete(key) {
-      lasting.delete(key);
-      expiring.delete(key);
+    async compareAndSet(key, expected, next, lifetime) {
+      if (read(key) !== expected) return false;
+      write(key, next, lifetime);
+      return true;
     },
   };
 }
