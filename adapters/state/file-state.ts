@@ -1,57 +1,62 @@
-import { hash, randomUUID } from 'node:crypto';
-import { mkdir, open, opendir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import { mkdir, rm } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import * as E from 'fp-ts/lib/Either.js';
-import * as t from 'io-ts';
 import type { StateStore } from '../../lib/contracts/state-store.js';
 import { section } from '../../lib/settings/section.js';
 import { decodeOptions } from '../../lib/settings/setting.js';
 import { word } from '../../lib/settings/values.js';
-import { decodeJson } from '../wire/json.js';
+import { contentOf, fileNameOf, liveValueOf, readEntry } from './file-entry.js';
+import { listFolder, sweepFolder } from './file-folder.js';
+import { withLock } from './file-lock.js';
+import { flush, hasCode } from './file-system.js';
+import { sweeper } from './sweeper.js';
 
-const FORMAT = 1;
-const SWEEP_EVERY_MS = 3_600_000;
-const OURS = /^[a-z]*-[0-9a-f]{64}\.json(\.[0-9a-f-]{36}\.tmp)?$/;
+type Condition = (current: string | undefined) => boolean;
 
-const Entry = t.type({
-  format: t.literal(FORMAT),
-  value: t.string,
-  expires: t.union([t.number, t.null]),
-  checksum: t.string,
-});
-type Entry = t.TypeOf<typeof Entry>;
+const always: Condition = () => true;
 
-const checksumOf = (value: string, expires: number | null): string =>
-  hash('sha256', `${expires ?? ''} ${value}`).slice(0, 16);
-const hasExpired = ({ expires }: Entry): boolean => expires !== null && expires <= Date.now();
-
-async function read(path: string): Promise<Entry | undefined> {
-  const bytes = await readFile(path).catch((error: unknown) => {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
-    throw error;
-  });
-  if (!bytes) return undefined;
-  const entry = decodeJson(Entry, bytes);
-  if (E.isRight(entry) && entry.right.checksum === checksumOf(entry.right.value, entry.right.expires))
-    return entry.right;
-  throw new Error(`${path} is damaged, or from a later version of the kit. It is left as it is: restore or delete it.`);
+/** Each resolves to whether the condition held. They read first, and so throw rather than change a damaged file. */
+async function replace(path: string, content: string, condition: Condition): Promise<boolean> {
+  if (!condition(liveValueOf(await readEntry(path)))) return false;
+  const created = await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  if (created !== undefined) await flush(dirname(created));
+  const temporary = `${path}.${randomUUID()}.tmp`;
+  try {
+    // The slow part comes before the lock, so that a slow disk is not taken for a dead holder.
+    await flush(temporary, content);
+    const isReplaced = await withLock(path, async (file) => {
+      if (!condition(liveValueOf(await readEntry(path)))) return false;
+      await file.replaceWith(temporary);
+      return true;
+    });
+    if (isReplaced) await flush(dirname(path));
+    return isReplaced;
+  } finally {
+    await rm(temporary, { force: true });
+  }
 }
 
-/** Writes a file through to the disk; or, without `content`, a folder's list of files. */
-async function flush(path: string, content?: string): Promise<void> {
-  if (content === undefined && process.platform === 'win32') return;
-  const file = await open(path, content === undefined ? 'r' : 'wx', 0o600);
-  try {
-    if (content !== undefined) await file.writeFile(content);
-    await file.sync();
-  } finally {
-    await file.close();
-  }
+async function remove(path: string, condition: Condition): Promise<boolean> {
+  if (!(await readEntry(path))) return condition(undefined);
+  const isRemoved = await withLock(path, async (file) => {
+    const entry = await readEntry(path);
+    if (!condition(liveValueOf(entry))) return false;
+    if (entry) await file.remove();
+    return true;
+  }).catch(async (error: unknown) => {
+    // A full disk has no room for a lock, and a logout must work even then.
+    if (condition !== always || !hasCode(error, 'ENOSPC', 'EDQUOT')) throw error;
+    await rm(path, { force: true });
+    return true;
+  });
+  if (isRemoved) await flush(dirname(path));
+  return isRemoved;
 }
 
 /**
  * State in a folder, which is created on first use for its owner alone. Each key is a file that is replaced in one step,
- * so a kill loses nothing that was acknowledged, and damage to one file spares the others.
+ * so a kill loses nothing that was acknowledged, and damage to one file spares the others. Several processes on one machine
+ * can share it.
  *
  * @example
  * ```ts
@@ -60,51 +65,28 @@ async function flush(path: string, content?: string): Promise<void> {
  */
 export function fileState(options: { readonly path: string }): StateStore {
   const directory = resolve(decodeOptions('fileState', section({ path: word }), options).path);
-  const pathOf = (key: string): string =>
-    join(directory, `${/^[a-z]{0,16}/.exec(key)?.[0] ?? ''}-${hash('sha256', key)}.json`);
-  let swept = { at: -Infinity, done: Promise.resolve() };
+  const pathOf = (key: string): string => join(directory, fileNameOf(key));
+  const sweep = sweeper(() => sweepFolder(directory));
 
-  /** Removes what has expired, and what a kill left half written. */
-  async function sweep(): Promise<void> {
-    for await (const { name } of await opendir(directory)) {
-      const [ours, temporary] = OURS.exec(name) ?? [];
-      if (!ours) continue;
-      const path = join(directory, name);
-      const isDead = temporary
-        ? stat(path).then(({ mtimeMs }) => Date.now() - mtimeMs > SWEEP_EVERY_MS)
-        : read(path).then((entry) => entry && hasExpired(entry));
-      if (await isDead.catch(() => false)) await rm(path, { force: true });
-    }
+  async function write(key: string, condition: Condition, next?: string, lifetime?: number): Promise<boolean> {
+    if (next === undefined) return remove(pathOf(key), condition);
+    const isWritten = await replace(pathOf(key), contentOf(key, next, lifetime), condition);
+    if (isWritten) sweep.startIfDue();
+    return isWritten;
   }
 
-  return {
-    async get(key) {
-      const entry = await read(pathOf(key));
-      return entry && !hasExpired(entry) ? entry.value : undefined;
-    },
-
+  const store: StateStore = {
+    get: async (key) => liveValueOf(await readEntry(pathOf(key))),
     async set(key, value, lifetime) {
-      const path = pathOf(key);
-      // Throws rather than write over a damaged file.
-      await read(path);
-      const created = await mkdir(directory, { recursive: true, mode: 0o700 });
-      if (created !== undefined) await flush(dirname(created));
-      const expires = lifetime === undefined ? null : Date.now() + lifetime;
-      const temporary = `${path}.${randomUUID()}.tmp`;
-      await flush(temporary, JSON.stringify({ format: FORMAT, value, expires, checksum: checksumOf(value, expires) }));
-      await rename(temporary, path);
-      await flush(directory);
-      // Whatever stops a sweep stops the next write too, which reports it.
-      if (performance.now() - swept.at > SWEEP_EVERY_MS)
-        swept = { at: performance.now(), done: sweep().catch(() => undefined) };
+      await write(key, always, value, lifetime);
     },
-
     async delete(key) {
-      if (!(await read(pathOf(key)))) return;
-      await rm(pathOf(key), { force: true });
-      await flush(directory);
+      await write(key, always);
     },
-
-    close: () => swept.done,
+    listByPrefix: (prefix) => listFolder(directory, prefix),
+    compareAndSet: (key, expected, next, lifetime) => write(key, (current) => current === expected, next, lifetime),
+    close: () => sweep.ended(),
   };
+  // A wrapper such as `{ ...fileState(…), get, set }`, which may encrypt, must not gain methods that go around its own.
+  return Object.defineProperties(store, { listByPrefix: { enumerable: false }, compareAndSet: { enumerable: false } });
 }
