@@ -18,15 +18,23 @@ import type { Metrics } from '../telemetry/metrics.js';
 import type { RequestLog } from '../telemetry/request-log.js';
 import { roleLookup } from '../visibility/roles.js';
 import { Visibility } from '../visibility/visibility.js';
+import { Jobs } from './jobs.js';
 import { Lifecycle } from './lifecycle.js';
 import { type Links, linksOf } from './links.js';
 import type { CoreSettings } from './settings.js';
+import { type RequireState, stateRequirement } from './state-requirement.js';
 
 /** The parts that are made of other parts. */
 interface Parts {
   readonly byPrecedence: (a: Person, b: Person) => number;
   readonly readProfile: ProfileReader;
   readonly state: State;
+  /**
+   * Whether the store can serve `state.list`, `state.update` and `jobs`. A feature that uses them asks in `create`, with its own
+   * name. If not, it must stay off, and the start says why.
+   */
+  readonly requireState: RequireState;
+  readonly jobs: Jobs;
   readonly roster: Roster;
   readonly analyzer: Analyzer;
   readonly indexWriter: IndexWriter;
@@ -62,6 +70,8 @@ function factoriesOf(settings: CoreSettings, { environment, stores, homeserver, 
     byPrecedence: () => precedenceOf(stores),
     readProfile: () => profileReader(realm),
     state: () => new State(state),
+    requireState: (get) => stateRequirement(get('state'), (warning) => get('lifecycle').warnAtStart(warning)),
+    jobs: (get) => new Jobs(get('state'), logger),
     roster() {
       const { refresh, maxUsers } = settings.index;
       return new Roster(sourcesOf(stores, homeserver), {
@@ -85,7 +95,15 @@ function factoriesOf(settings: CoreSettings, { environment, stores, homeserver, 
     guard: () => internalGuard(settings.server.internal),
     chargeSearch: () => rateLimiter(directory.rateLimit),
     lifecycle: (get) =>
-      new Lifecycle({ stores, others: [homeserver, index, state], roster: get('roster'), logger, warnings }),
+      new Lifecycle({
+        stores,
+        others: [homeserver, index],
+        state,
+        roster: get('roster'),
+        jobs: get('jobs'),
+        logger,
+        warnings,
+      }),
   };
 }
 

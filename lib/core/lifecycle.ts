@@ -3,6 +3,7 @@ import type { Logger } from '../contracts/logger.js';
 import { type Link, orOutage } from '../links/link.js';
 import { messageOf } from '../runtime/message.js';
 import type { StoreLink } from '../stores/store-links.js';
+import type { Jobs } from './jobs.js';
 
 /** Work that goes on from `kit.start()` to `kit.close()`. */
 export interface Background {
@@ -16,7 +17,9 @@ interface Parts {
   readonly stores: readonly StoreLink[];
   /** The other parts that have to be closed. */
   readonly others: readonly (Closable | undefined)[];
+  readonly state: Closable;
   readonly roster: Background;
+  readonly jobs: Jobs;
   readonly logger: Logger;
   readonly warnings: readonly string[];
 }
@@ -25,6 +28,7 @@ interface Parts {
 export class Lifecycle {
   readonly #parts: Parts;
   readonly #background: Background[];
+  readonly #warnings: string[];
   #hasStarted = false;
   #started: Promise<void> | undefined;
   #closed: Promise<void> | undefined;
@@ -32,6 +36,7 @@ export class Lifecycle {
   constructor(parts: Parts) {
     this.#parts = parts;
     this.#background = [parts.roster];
+    this.#warnings = [...parts.warnings];
   }
 
   get isRunning(): boolean {
@@ -40,6 +45,10 @@ export class Lifecycle {
 
   add(work: Background): void {
     this.#background.push(work);
+  }
+
+  warnAtStart(warning: string): void {
+    this.#warnings.push(warning);
   }
 
   async start(): Promise<void> {
@@ -52,19 +61,23 @@ export class Lifecycle {
   }
 
   async #start(): Promise<void> {
-    const { stores, logger, warnings } = this.#parts;
-    for (const warning of warnings) logger.warn({}, warning);
+    const { stores, jobs, logger } = this.#parts;
+    for (const warning of this.#warnings) logger.warn({}, warning);
     await Promise.all(
       stores.map((link) => orOutage(link.call('start', {}, async (context) => link.target.start?.(context)))),
     );
-    if (!this.#closed) for (const work of this.#background) work.start();
+    if (!this.#closed) for (const work of [jobs, ...this.#background]) work.start();
     this.#hasStarted = true;
   }
 
   async #close(): Promise<void> {
-    const { stores, others } = this.#parts;
+    const { stores, others, state, jobs } = this.#parts;
     for (const work of this.#background) work.stop();
-    await Promise.all([...stores, ...others].flatMap((link) => (link ? this.#closeLink(link) : [])));
+    await Promise.all([
+      // The jobs give their leases back through the state.
+      jobs.close().then(() => this.#closeLink(state)),
+      ...[...stores, ...others].flatMap((link) => (link ? this.#closeLink(link) : [])),
+    ]);
   }
 
   async #closeLink(link: Closable): Promise<void> {
