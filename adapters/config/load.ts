@@ -11,6 +11,7 @@ import { type Problem, problemsOf } from '../../lib/settings/setting.js';
 import { featuresOf } from '../../lib/stores/capabilities.js';
 import { decodeFile } from './encoding.js';
 import { type Config, configSetting } from './schema.js';
+import { loadPostgresql } from './storage.js';
 import { KINDS, loadAdapters, loadModule } from './stores.js';
 import { substitute, valueAt } from './variables.js';
 import { parseYaml, type YamlFile } from './yaml.js';
@@ -94,7 +95,7 @@ export async function loadConfig(path: string): Promise<KitOptions> {
 }
 
 /** The same, with the settings that `check` looks into. */
-export async function readConfig(path: string): Promise<Pick<Config, 'options' | 'synapse' | 'statePath'>> {
+export async function readConfig(path: string): Promise<Pick<Config, 'options' | 'synapse' | 'storage'>> {
   const file = await readYaml(path);
   const reading: Reading = { file, directory: dirname(resolve(path)), problems: [], warnings: [] };
   const { directory, problems, warnings } = reading;
@@ -107,8 +108,11 @@ export async function readConfig(path: string): Promise<Pick<Config, 'options' |
   const unset: Problem[] = [];
   const document = substitute(file.text, process.env, (problem) => unset.push(problem));
   const adapters = await loadAdapters(document, (warning) => warnings.push(warning));
+  const postgresql = await loadPostgresql(document);
   const ignored: Problem[] = [];
-  const config = configSetting({ adapters, directory, warn: (warning) => ignored.push(warning) }).decode(document);
+  const config = configSetting({ adapters, postgresql, directory, warn: (warning) => ignored.push(warning) }).decode(
+    document,
+  );
   warnings.push(...ignored);
   // A variable does not matter in a section that is ignored, and where it does, its value need not be judged as well.
   problems.push(...unset.filter((problem) => !ignored.some((section) => isWithin(problem, section))));
@@ -117,9 +121,10 @@ export async function readConfig(path: string): Promise<Pick<Config, 'options' |
   // The administrator's own modules run only once the rest is sound.
   const stores = E.isRight(config) && problems.length === 0 ? await storesOf(config.right, reading) : [];
   if (E.isLeft(config) || problems.length > 0) throw new ConfigError(describe(problems));
-  const { options, engine, synapse, statePath } = config.right;
+  const { options, engine, synapse, storage } = config.right;
+  warnings.push(...storage.warnings);
   const index = engine
     ? { ...options.index, engine: new (await import('../opensearch/engine-index.js')).EngineIndex(engine) }
     : options.index;
-  return { options: { ...options, index, stores, warnings: describe(warnings) }, synapse, statePath };
+  return { options: { ...options, index, stores, warnings: describe(warnings) }, synapse, storage };
 }

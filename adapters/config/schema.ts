@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import * as t from 'io-ts';
 import type { Store } from '../../lib/contracts/store.js';
 import { coreSections, realmFields, serverFields } from '../../lib/core/settings.js';
@@ -7,22 +6,13 @@ import { identityFields, versionFields } from '../../lib/identity/settings.js';
 import { fieldsOf, type KitOptions } from '../../lib/options.js';
 import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
 import { isMapping, list, section } from '../../lib/settings/section.js';
-import {
-  isAbsent,
-  optional,
-  pathOf,
-  type Problem,
-  refine,
-  type Setting,
-  setting,
-  withDefault,
-} from '../../lib/settings/setting.js';
+import { isAbsent, optional, pathOf, type Problem, refine, type Setting, setting } from '../../lib/settings/setting.js';
 import { oneOf, word } from '../../lib/settings/values.js';
 import { checkEngine, engineFields, type EngineSettings } from '../opensearch/settings.js';
-import { fileState } from '../state/file-state.js';
 import { createHomeserver } from '../synapse/homeserver.js';
 import { checkSynapse, synapseFields, type SynapseSettings } from '../synapse/settings.js';
 import { baseUrl } from '../wire/http-settings.js';
+import { type PostgresqlModule, type Storage, storageSection } from './storage.js';
 import { type Adapters, type Kind, KINDS, listedStore, sectionStore, type StoreModule } from './stores.js';
 
 /** ma1sd's sections for features that the kit does not have. */
@@ -36,13 +26,14 @@ export interface Config {
   readonly options: KitOptions;
   readonly engine: EngineSettings | undefined;
   readonly synapse: SynapseSettings;
-  readonly statePath: string;
+  readonly storage: Storage;
   readonly sections: Readonly<Record<Kind, Store | undefined>>;
   readonly listed: readonly (Store | StoreModule)[];
 }
 
 interface Parts {
   readonly adapters: Adapters;
+  readonly postgresql: PostgresqlModule | undefined;
   readonly directory: string;
   readonly warn: (problem: Problem) => void;
 }
@@ -72,7 +63,7 @@ function indexSection(directory: string): Setting<{ options: IndexOptions; engin
 }
 
 /** The whole config file. */
-export function configSetting({ adapters, directory, warn }: Parts): Setting<Config> {
+export function configSetting({ adapters, postgresql, directory, warn }: Parts): Setting<Config> {
   const ignored = setting<unknown>((input, context) => {
     const path = pathOf(context);
     const isEmpty = isAbsent(input) || (isMapping(input) && Object.keys(input).length === 0);
@@ -98,21 +89,20 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
     }),
     index: indexSection(directory),
     identity: section(identityFields),
-    storage: section({ path: withDefault(word, 'state'), ...ignoring('backend', 'provider') }),
+    storage: storageSection(directory, postgresql, ignoring('backend', 'provider')),
     stores: list(listedStore(adapters, directory)),
   });
 
   return refine(file, (config, reject): Config => {
-    const { matrix, server } = config;
+    const { matrix, server, storage } = config;
     const { client: hosts, federation } = config.dns.overwrite.homeserver;
     const homeserver = { ...config.homeserver, hosts, federation };
     const hasHomeserver = homeserver.url !== undefined || Object.keys(hosts).length > 0 || homeserver.indexUsers;
     if (hasHomeserver) checkSynapse(homeserver, reject, 'homeserver.');
-    const statePath = resolve(directory, config.storage.path);
     return {
       engine: config.index.engine,
       synapse: homeserver,
-      statePath,
+      storage,
       options: {
         ...each(Object.keys(sections), (key) => (config as Record<string, unknown>)[key]),
         domain: matrix.domain,
@@ -127,7 +117,7 @@ export function configSetting({ adapters, directory, warn }: Parts): Setting<Con
         },
         index: config.index.options,
         identity: { ...config.identity, v1: matrix.v1, v2: matrix.v2, name: server.name },
-        state: fileState({ path: statePath }),
+        state: storage.state,
       },
       sections: each(KINDS, (kind) => config[kind]),
       listed: config.stores,

@@ -3,7 +3,7 @@ import type { Problem } from '../../lib/settings/setting.js';
 
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*|matrix\.domain|server\.name)\}/g;
 const READS_ENVIRONMENT =
-  /^(?:homeserver|server\.internal|index)\.|(?:^|\.)headers\.|(?:^|\.)(?:\w*password|passphrase|connection)$/i;
+  /^(?:homeserver|server\.internal|index)\.|^storage\.postgresql$|(?:^|\.)headers\.|(?:^|\.)(?:\w*password|passphrase|connection)$/i;
 
 /** The value at a path, however much of the path is written with dots. */
 export function valueAt(document: unknown, ...path: string[]): unknown {

@@ -3,12 +3,18 @@ import type { Finding } from '../../lib/contracts/store.js';
 import { messageOf } from '../../lib/runtime/message.js';
 import { redact } from '../../lib/runtime/redact.js';
 import { describeNetworkError } from '../wire/network-error.js';
+import type { PoolSettings } from '../wire/pool.js';
 import type { Address } from './address.js';
 import { describeEndpoint, isSocket } from './endpoints.js';
 import { AccessError, NoTlsError, QueryError, type Session } from './session.js';
-import type { SqlSettings } from './settings.js';
+import type { Dialect } from './tokens.js';
 
 type Location = Address | string;
+
+interface Settings extends PoolSettings {
+  readonly name: string;
+  readonly dialect: Dialect;
+}
 
 /** Waits until a new session is ready. */
 type Prepare = (session: Session) => Promise<void>;
@@ -33,7 +39,7 @@ export function describeOutage(error: unknown, location: Location, name: string)
   return `${place} cannot be used: ${why.replace(/(?<![.?])$/, '.')} Check ${what}.`;
 }
 
-async function openAt(location: Location, settings: SqlSettings, prepare: Prepare): Promise<Session> {
+async function openAt(location: Location, settings: Settings, prepare: Prepare): Promise<Session> {
   let session: Session;
   if (typeof location === 'string') session = new (await import('./sqlite.js')).SqliteSession(location, settings);
   else if (settings.dialect === 'mysql') session = new (await import('./mysql.js')).MysqlSession(location, settings);
@@ -51,7 +57,7 @@ async function openAt(location: Location, settings: SqlSettings, prepare: Prepar
 /** A session at the first place that can be used, with a warning for each one before it. */
 export async function openSession(
   location: Location,
-  settings: SqlSettings,
+  settings: Settings,
   prepare: Prepare,
 ): Promise<{ session: Session; skipped: Finding[] }> {
   if (typeof location === 'string' || location.fallbacks.length === 0)

@@ -11,8 +11,8 @@ import {
   PAGE_ROWS,
   QueryError,
   type Row,
-  type Session,
   type Table,
+  type WritableSession,
 } from './session.js';
 
 const PADDED_CHAR = 1042;
@@ -38,7 +38,7 @@ function classify(error: unknown): unknown {
  * Each query runs in a read-only transaction of its own. Settings for the whole session would leak, through a pooler such as
  * PgBouncer, to its other clients.
  */
-export class PostgresqlSession implements Session {
+export class PostgresqlSession implements WritableSession {
   readonly #socket = new Socket();
   readonly #client: pg.Client;
   readonly #address: Address;
@@ -93,6 +93,10 @@ export class PostgresqlSession implements Session {
   async list(sql: string): Promise<() => Promise<Table>> {
     await this.#declare(sql, []);
     return () => this.#send(`FETCH ${PAGE_ROWS} FROM found`);
+  }
+
+  execute(sql: string, values: readonly string[] = []): Promise<Table> {
+    return this.#send(sql, values);
   }
 
   destroy(): void {

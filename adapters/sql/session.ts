@@ -25,6 +25,11 @@ export interface Session extends Connection {
   risks?(key: string): Promise<Finding[]>;
 }
 
+export interface WritableSession extends Session {
+  /** Outside a transaction, and so free to write. Only for the kit's own statements. */
+  execute(sql: string, values?: readonly string[]): Promise<Table>;
+}
+
 /** The server has read the query and turned it down. Anything else that a session throws is the connection's fault. */
 export class QueryError extends Error {}
 

@@ -27,7 +27,7 @@ function gathering(into: Set<string>): Logger {
 }
 
 async function tryLinks(path: string, flags: CheckFlags): Promise<Line[]> {
-  const { options, synapse, statePath } = await readConfig(path);
+  const { options, synapse, storage } = await readConfig(path);
   const logged = new Set<string>();
   const { kit, core, features } = assemble({ ...options, logger: gathering(logged) });
   const { stores, homeserver, links } = core;
@@ -44,7 +44,7 @@ async function tryLinks(path: string, flags: CheckFlags): Promise<Line[]> {
       homeserver ? checkHomeserver(homeserver, synapse, options, publicUrl) : checkWithoutHomeserver(path, options),
       homeserver ? checkRouting(publicUrl, synapse, routes) : Promise.resolve([]),
       checkIndex(links, indexed, options),
-      stateKeys.length > 0 ? checkState(links, statePath, stateKeys) : Promise.resolve([]),
+      checkState(links, storage, stateKeys),
     ]);
     const lines = [
       ok('config', path),

@@ -1,8 +1,11 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { UnavailableError } from '../../../lib/contracts/errors.js';
 import type { Links } from '../../../lib/core/links.js';
-import { attempt, fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
+import { attempt, failure, fault, type Line, linesOf, ok, warning } from '../../../lib/links/check-line.js';
+import { orOutage } from '../../../lib/links/link.js';
 import type { KitOptions } from '../../../lib/options.js';
+import type { Storage } from '../../config/storage.js';
 
 const STALE_AFTER_REFRESHES = 3;
 
@@ -40,9 +43,19 @@ async function isUsable(path: string): Promise<boolean> {
   }
 }
 
-export async function checkState({ state }: Links, path: string, keys: readonly string[]): Promise<Line> {
+async function checkFolder({ state }: Links, path: string, keys: readonly string[]): Promise<Line> {
   if (!(await isUsable(path)))
     return fault(state.name, `this user cannot write to ${path}`, 'Correct storage.path, or its owner.');
   const reading = state.call('read', {}, () => Promise.all(keys.map((key) => state.target.get(key))));
   return attempt(state.name, reading, () => ok(state.name, `is kept in ${path}`));
+}
+
+/** A folder is tried only if a feature keeps `keys` there, since every config has one. */
+export async function checkState(links: Links, storage: Storage, keys: readonly string[]): Promise<Line[]> {
+  if ('path' in storage) return keys.length > 0 ? [await checkFolder(links, storage.path, keys)] : [];
+  const { state } = links;
+  // It keeps its own time, and can then say which server did not answer.
+  const inspection = await orOutage(state.call('read', { timeout: Infinity }, () => storage.inspect()));
+  if (inspection instanceof UnavailableError) return [failure(state.name, inspection)];
+  return [ok(state.name, `is kept in ${inspection.place}`), ...linesOf(state.name, inspection.findings)];
 }
