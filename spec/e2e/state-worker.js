@@ -1,0 +1,57 @@
+// One of several processes on one state: state-worker.js TASK FACTORY OPTIONS [ARGUMENT]. It begins when its input ends.
+import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
+import { text } from 'node:stream/consumers';
+import * as factories from 'matrix-identity-kit/state';
+
+const [task, factory, options, argument] = process.argv.slice(2);
+const state = factories[factory](JSON.parse(options));
+const say = (line) => fs.writeSync(1, `${line}\n`);
+
+async function increment() {
+  for (;;) {
+    const current = await state.get('count');
+    const count = Number.parseInt(current ?? '0') + 1;
+    // Long enough that a kill can fall inside a write.
+    if (await state.compareAndSet('count', current, String(count).padEnd(50_000, '.'))) return count;
+  }
+}
+
+const TASKS = {
+  async count() {
+    for (let times = 0; times < Number(argument); times++) say(await increment());
+  },
+
+  /** Sends itself a signal just before the rename with the given number, which is while it holds a file's lock. */
+  async interrupted() {
+    const { signal, atRename, next } = JSON.parse(argument);
+    const { rename } = fs.promises;
+    let renames = 0;
+    fs.promises.rename = (from, to) => {
+      if (++renames === atRename) (say('interrupted'), process.kill(process.pid, signal));
+      return rename(from, to);
+    };
+    syncBuiltinESMExports();
+    say(await state.compareAndSet('key', 'old', next).catch(({ message }) => message));
+  },
+
+  /** Needs tsx, since jobs are not exported. */
+  async job() {
+    const [{ assemble }, { FEATURES }] = [await import('../../lib/kit.js'), await import('../../lib/features.js')];
+    const run = (signal) =>
+      new Promise((resolve) => (say('running'), signal.addEventListener('abort', () => resolve(say('stopped')))));
+    const sample = {
+      settings: {},
+      create: ({ jobs }) => (jobs.add({ name: 'tidy', every: 60_000, lease: 2000, run }), { services: {} }),
+    };
+    const log = (_, message) => say(message);
+    const logger = { debug() {}, info: log, warn: log, error: log };
+    await assemble({ domain: 'example.org', state, logger }, [...FEATURES, sample]).kit.start();
+    await new Promise(() => setInterval(() => undefined, 1000));
+  },
+};
+
+say('ready');
+await text(process.stdin);
+await TASKS[task]();
+await state.close();
