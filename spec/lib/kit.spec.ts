@@ -35,7 +35,8 @@ describe('createKit', () => {
 
   it("does not see what is registered on tsyringe's global container, nor register anything there", async () => {
     container.register(tokens.store, { useValue: memoryStore({ identities: cast }) });
-    later(() => container.reset());
+    // Not reset(), which would also forget what other libraries of the tests have registered.
+    later(() => container._registry.setAll(tokens.store, []));
     expect(ids(await kitWith({}).directory.search({ term: 'kim' }))).to.deep.equal([]);
     expect(container.isRegistered(tokens.directory)).to.equal(false);
   });
