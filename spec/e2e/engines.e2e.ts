@@ -179,14 +179,14 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         });
         await serving.index.refresh();
         const rows = [kim('a'), () => serving.index.upsert('s', kim('b'))];
-        const { kit, mirror } = assemble({
+        const { kit, core } = assemble({
           domain: 'example.org',
           stores: [listedStore('s', rows)],
           index: { engine: engine(name) },
         });
         later(kit.close);
         expect(ids(await kit.directory.search({ term: 'kim' }))).to.deep.equal(local('a'));
-        expect((await mirror.reindex(true, () => {})).rebuilt).to.equal(true);
+        expect((await core.indexWriter.reindex(true, () => {})).rebuilt).to.equal(true);
         expect(ids(await serving.directory.search({ term: 'kim' }))).to.deep.equal(local('a', 'b'));
         expect(Object.keys(await direct('GET', `/${name}*`))).to.deep.equal([`${name}-2`]);
       });
@@ -242,7 +242,7 @@ for (const kind of ['opensearch', 'elasticsearch']) {
       await direct('PUT', '/theirs', { aliases: { [aliased]: {} } });
       await direct('PUT', `/${beside}-1`, {});
       for (const name of [taken, aliased]) {
-        const { kit, mirror } = assemble({
+        const { kit, core } = assemble({
           domain: 'example.org',
           stores: [listedStore('s', [kim('a')])],
           index: { engine: engine(name) },
@@ -252,18 +252,18 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         for (const attempt of [
           kit.index.refresh,
           () => kit.index.upsert('s', kim('a')),
-          () => mirror.reindex(true, () => {}),
+          () => core.indexWriter.reindex(true, () => {}),
         ]) {
           expect((await rejection(attempt())).message).to.include('which the kit did not create');
         }
       }
-      const { kit, mirror } = assemble({
+      const { kit, core } = assemble({
         domain: 'example.org',
         stores: [listedStore('s', [kim('a')])],
         index: { engine: engine(beside) },
       });
       later(kit.close);
-      for (const full of [false, true]) await mirror.reindex(full, () => {});
+      for (const full of [false, true]) await core.indexWriter.reindex(full, () => {});
       expect(
         (await rejection(kitOn(engine(beside), [], { domain: 'other.example' }).index.refresh())).message,
       ).to.include('for this domain');
