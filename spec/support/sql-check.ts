@@ -3,7 +3,7 @@ import { runCommand } from './process.js';
 
 /** Runs `check` on a config with this `sql` section. The warning that there is no homeserver is left out. */
 export async function checkSql(sql, more = {}) {
-  const config = configFile({ sql: { enabled: true, ...sql }, ...more });
+  const config = configFile({ 'matrix.v2': false, sql: { enabled: true, ...sql }, ...more });
   const { status, stdout, stderr } = await runCommand(['check', '--json', '-c', config]);
   const lines = (wanted) =>
     JSON.parse(stdout)
