@@ -9,7 +9,7 @@ import { testKit } from '../../adapters/testing/index.js';
 import { ConfigError } from '../../lib/index.js';
 import { parseUserId, userFromInput, userFromStore } from '../../lib/matrix/user-id.js';
 import { isTooHeavy } from '../../lib/runtime/json-weight.js';
-import { folder, kitWith, SEEDED, using } from '../support/harness.js';
+import { folder, kitWith, rounds,SEEDED, using } from '../support/harness.js';
 
 const madeOf = (units, maxLength = 20) =>
   fc.string({
@@ -29,7 +29,7 @@ describe('with random input', () => {
         const typed = userFromInput(text, { domain: 'example.org' });
         if (typed) expect(userFromStore(typed.username, { domain: 'example.org' })).to.deep.equal(typed);
       }),
-      { ...SEEDED, numRuns: 3000 },
+      { ...SEEDED, numRuns: rounds(3000) },
     );
   });
 
@@ -69,7 +69,7 @@ describe('with random input', () => {
           ),
         );
       }),
-      { ...SEEDED, numRuns: 500 },
+      { ...SEEDED, numRuns: rounds(500) },
     );
     expect([...outcomes]).to.have.members(['loaded', 'refused']);
   });
@@ -101,7 +101,7 @@ describe('with random input', () => {
       fc.property(lines, (given) => {
         for (const format of Object.values(replies)) expect(format.plain(given)._tag).to.be.oneOf(['Left', 'Right']);
       }),
-      { ...SEEDED, numRuns: 1000 },
+      { ...SEEDED, numRuns: rounds(1000) },
     );
   });
 
@@ -116,7 +116,7 @@ describe('with random input', () => {
           expect(new Set(results.map(({ userId }) => userId)).size).to.equal(results.length);
         },
       ),
-      { ...SEEDED, numRuns: 1500 },
+      { ...SEEDED, numRuns: rounds(1500) },
     );
     expect(kit.log.text('warn')).to.equal('');
   });

@@ -91,7 +91,10 @@ export async function call(url, { method = 'POST', token, body, headers = {} } =
   return { status: response.status, headers: response.headers, body: text ? JSON.parse(text) : undefined };
 }
 
-export const SEEDED = { seed: 20261218, numRuns: 300 };
+/** The rounds of a property test. CI sets THOROUGH and runs them all; otherwise the first quarter will do. */
+export const rounds = (all) => (process.env.THOROUGH ? all : Math.ceil(all / 4));
+
+export const SEEDED = { seed: 20261218, numRuns: rounds(300) };
 
 /** The path of a config file, in a temporary folder with `files` beside it. An object gets the domain example.org. */
 export function configFile(config, files) {

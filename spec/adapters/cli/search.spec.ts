@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
-import { configFile, using } from '../../support/harness.js';
 import { callCommand } from '../../support/command.js';
+import { configFile, using } from '../../support/harness.js';
 import { runCommand } from '../../support/process.js';
 
 describe('matrix-identity-kit search', () => {

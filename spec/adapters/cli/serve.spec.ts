@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import { fakeRestBackend } from '../../../adapters/testing/index.js';
+import { callCommand } from '../../support/command.js';
 import { call, configFile, later, listen, until, using } from '../../support/harness.js';
 import { freePort } from '../../support/ports.js';
-import { callCommand } from '../../support/command.js';
 import { runCommand, startServer } from '../../support/process.js';
 
 describe('matrix-identity-kit serve', () => {

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { FilterParser } from 'ldapts';
 import { dnsDomainOf, leadingValue } from '../../../adapters/ldap/dn.js';
 import { filledIn, parseFilter } from '../../../adapters/ldap/filter-syntax.js';
-import { SEEDED } from '../../support/harness.js';
+import { rounds,SEEDED } from '../../support/harness.js';
 
 describe('an LDAP filter', () => {
   const nasty = fc.string({ unit: fc.constantFrom(...'()*\\&|!=\0 $a2céｋ😀', '%3pid', '$&', '\\c3'), minLength: 1 });
@@ -48,7 +48,7 @@ describe('an LDAP filter', () => {
       .array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 7 })
       .map((all) => all.join('').trim());
     let taken = 0;
-    for (const text of fc.sample(written, { ...SEEDED, numRuns: 60_000 })) {
+    for (const text of fc.sample(written, { ...SEEDED, numRuns: rounds(60_000) })) {
       const tidy = text.replace(/(\)|\([&|!])\s+/g, '$1');
       try {
         if (tidy.split('(').length !== tidy.split(')').length || !FilterParser.parseString(tidy)) continue;

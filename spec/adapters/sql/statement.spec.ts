@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { bind, compile } from '../../../adapters/sql/statement.js';
 import { tokenise } from '../../../adapters/sql/tokens.js';
-import { SEEDED } from '../../support/harness.js';
+import { rounds,SEEDED } from '../../support/harness.js';
 
 describe('an SQL query', () => {
   const HIDING_PLACES = {
@@ -43,7 +43,7 @@ describe('an SQL query', () => {
           const statement = compile(query, dialect);
           if (typeof statement !== 'string') expect(bind(statement, ['%'])).to.have.length(statement.parameters.length);
         }),
-        { ...SEEDED, numRuns: 2000 },
+        { ...SEEDED, numRuns: rounds(2000) },
       );
     });
   }

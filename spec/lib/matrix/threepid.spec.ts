@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { parsePhone } from '../../../lib/matrix/phone.js';
 import { canonicalThreepid, storedThreepid } from '../../../lib/matrix/threepid.js';
-import { SEEDED } from '../../support/harness.js';
+import { rounds,SEEDED } from '../../support/harness.js';
 
 describe('3PIDs', () => {
   for (const [medium, address, canonical, country] of [
@@ -86,7 +86,7 @@ describe('3PIDs', () => {
           parsePhone(address, country)?.number.slice(1),
         );
       }),
-      { ...SEEDED, numRuns: 10_000 },
+      { ...SEEDED, numRuns: rounds(10_000) },
     );
   });
 

@@ -8,7 +8,7 @@ import {
   userFromInput,
   userFromStore,
 } from '../../../lib/matrix/user-id.js';
-import { SEEDED } from '../../support/harness.js';
+import { rounds,SEEDED } from '../../support/harness.js';
 
 describe('user IDs', () => {
   for (const [id, userId] of [
@@ -86,7 +86,7 @@ describe('user IDs', () => {
         expect(userFromInput(user.userId, escaping)).to.deep.equal(user);
         if (!reservedFor(before.localpart)) expect(user).to.deep.equal(before);
       }),
-      { ...SEEDED, numRuns: 3000 },
+      { ...SEEDED, numRuns: rounds(3000) },
     );
     expect(['100234', '+4930', '-1', '1_000', '_x', '1__0', '1.0', 'x1'].map(reservedFor)).to.deep.equal([
       ...Array(4).fill('guests'),

@@ -8,12 +8,13 @@ import { EmbeddedIndex } from '../../../lib/search/embedded/embedded-index.js';
 import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
 import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
 import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
-import { kitWith, SEEDED } from '../../support/harness.js';
+import { kitWith, rounds,SEEDED } from '../../support/harness.js';
 import { listedStore } from '../../support/stores.js';
 
 describe('the embedded index', function () {
   this.timeout(120_000);
-  for (const { name, run } of searchIndexLaws({ create: () => new EmbeddedIndex(), rounds: 100 })) it(name, run);
+  for (const { name, run } of searchIndexLaws({ create: () => new EmbeddedIndex(), rounds: rounds(100) }))
+    it(name, run);
 
   it('numbers, finds and sorts any strings', async () => {
     const string = fc.string({ unit: fc.constantFrom('a', 'b', '\u8000', '\uffff', '😀'), maxLength: 7 });
@@ -26,7 +27,7 @@ describe('the embedded index', function () {
           [...new Set(strings)].sort(),
         );
       }),
-      { ...SEEDED, numRuns: 100 },
+      { ...SEEDED, numRuns: rounds(100) },
     );
   });
 
