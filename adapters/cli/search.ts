@@ -2,7 +2,7 @@ import type { Logger } from '../../lib/contracts/logger.js';
 import { detailedSearch, toRow } from '../../lib/directory/service.js';
 import { assemble } from '../../lib/kit.js';
 import { orOutage } from '../../lib/links/link.js';
-import type { MatchKind } from '../../lib/matching/levels.js';
+import type { Rank } from '../../lib/matching/ranking.js';
 import type { KitOptions } from '../../lib/options.js';
 import { printable } from '../../lib/runtime/message.js';
 
@@ -12,15 +12,22 @@ export interface SearchFlags {
   readonly json?: boolean;
 }
 
-const REASONS: Readonly<Record<MatchKind | 'unknown', string>> = {
+const REASONS: Readonly<Record<NonNullable<Rank['kind']> | 'unknown', string>> = {
   id: 'whole user ID',
   address: 'whole address',
   name: 'whole name',
   words: 'whole words',
   beginning: 'beginning',
   spelling: 'another spelling',
+  script: 'another script',
+  nickname: 'a nickname',
+  joined: 'words joined or split',
   inside: 'inside a word',
   typo: 'one typo',
+  layout: 'guess: keyboard layout',
+  'fewer words': 'guess: fewer words',
+  sound: 'guess: sounds alike',
+  typos: 'guess: typos',
   unknown: "the source's own rule",
 };
 

@@ -1,8 +1,9 @@
 import type { Realm } from '../../lib/contracts/call.js';
 import type { Mapping, Person, StoreUser, Threepid } from '../../lib/contracts/people.js';
 import { Analyzer } from '../../lib/matching/analyzer.js';
-import { noKeys } from '../../lib/matching/keys.js';
-import { byRank, type Rank, rankOf } from '../../lib/matching/ranking.js';
+import { addressKey } from '../../lib/matching/keys.js';
+import type { Query } from '../../lib/matching/query.js';
+import { counted, type Rank, rankOf } from '../../lib/matching/ranking.js';
 import { canonicalThreepid, threepidKey } from '../../lib/matrix/threepid.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { Pacer } from '../../lib/runtime/pacer.js';
@@ -25,6 +26,11 @@ export function toStoreUser({
 }: MemoryIdentity): StoreUser {
   return compact({ id: username, displayName, avatarUrl, threepids, roles, keywords });
 }
+
+const matchesAddress = ({ term: { addresses, addressStart } }: Query, { threepids = [] }: Person): boolean =>
+  threepids
+    .map(({ address }) => addressKey(address))
+    .some((key) => addresses.includes(key) || (addressStart !== undefined && key.startsWith(addressStart)));
 
 /** The identities as one realm sees them: the domain decides their IDs, and the country their phone numbers. */
 export class Members {
@@ -66,17 +72,13 @@ export class Members {
   /** Everybody who matches, best first, by a plain scan. */
   async search(by: 'name' | 'threepid', term: string, signal: AbortSignal): Promise<StoreUser[]> {
     const query = this.#analyzer.query(term, { threepids: by === 'threepid' });
-    const found: { user: StoreUser; rank: Rank }[] = [];
+    const ranks: Rank[] = [];
     const pacer = new Pacer(signal);
-    for (const { user, person } of this.#members.values()) {
-      const { keys, ...analysis } = this.#analyzer.analyse(person.userId, [person]);
-      const rank = rankOf(query, {
-        ...analysis,
-        keys: by === 'name' ? keys : { ...noKeys(), address: keys.address },
-      });
-      if (rank.kind) found.push({ user, rank });
+    for (const { person } of this.#members.values()) {
+      if (by === 'name' || matchesAddress(query, person))
+        ranks.push(rankOf(query, this.#analyzer.analyse(person.userId, [person])));
       if (pacer.due) await pacer.rest();
     }
-    return found.sort((a, b) => byRank(a.rank, b.rank)).map(({ user }) => user);
+    return counted(query, ranks).flatMap(({ userId }) => this.#members.get(userId)?.user ?? []);
   }
 }

@@ -3,6 +3,7 @@ import type { Profile, StoreUser } from '../../lib/contracts/people.js';
 import type { Store } from '../../lib/contracts/store.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
+import { MATCHES_AS_THE_KIT } from '../../lib/stores/kit-matching.js';
 import { mappingsIn } from '../wire/lookups.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
 import type { Origin } from '../wire/store-settings.js';
@@ -48,6 +49,7 @@ function createStore({ name, enabled, index, identities }: MemorySettings): Stor
           },
         },
     directory: {
+      ...{ [MATCHES_AS_THE_KIT]: true },
       async search({ by, term, limit }, context) {
         const users = await membersFor(context).search(by, term, context.signal);
         return { users: users.slice(0, limit), limited: users.length > limit };

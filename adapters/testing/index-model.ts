@@ -4,7 +4,7 @@ import type { DirectoryOptions } from '../../lib/core/directory-settings.js';
 import type { Kit } from '../../lib/kit.js';
 import { Analyzer } from '../../lib/matching/analyzer.js';
 import { holds } from '../../lib/matching/conditions.js';
-import { byRank, rankOf } from '../../lib/matching/ranking.js';
+import { counted, rankOf } from '../../lib/matching/ranking.js';
 import { userIdMatcher } from '../../lib/matrix/glob.js';
 import { toPerson } from '../../lib/stores/person.js';
 import type { Random } from './random.js';
@@ -85,15 +85,18 @@ export async function compareWithScan(
     for (let search = 0; search < 6; search++) {
       const [term, limit] = [invent.term(), pick([1, 3, 10, 100])];
       const query = analyzer.query(term);
-      const scan = analyses
-        .map((analysis) => rankOf(query, analysis, directory))
-        .filter(({ kind }) => kind)
-        .sort(byRank);
-      assert.equal(
-        analyses.filter(({ keys }) => holds(query.anyLevel, keys)).length,
-        scan.length,
-        `anyLevel for "${term}"`,
+      const scan = counted(
+        query,
+        analyses.map((analysis) => rankOf(query, analysis, directory)),
       );
+      for (const { levels, anyLevel } of [query.close, query.loose]) {
+        const isOnLevel = analyses.map(({ keys }) => levels.some(({ condition }) => holds(condition, keys)));
+        assert.deepEqual(
+          analyses.map(({ keys }) => holds(anyLevel, keys)),
+          isOnLevel,
+          `anyLevel for "${term}"`,
+        );
+      }
       const best = scan.slice(0, limit);
       for (const { kind } of best) kinds.add(kind ?? '');
       const { results, limited } = await kit.directory.search({ term, limit });

@@ -82,7 +82,7 @@ function factoriesOf(settings: CoreSettings, { environment, stores, homeserver, 
         logger,
       });
     },
-    analyzer: () => new Analyzer(realm),
+    analyzer: () => new Analyzer(realm, directory.nicknames),
     indexWriter(get) {
       index.target.open(describer(get('analyzer'), get('byPrecedence')));
       const keepThreepids = !directory.exclude.threepid;

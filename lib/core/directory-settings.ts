@@ -16,8 +16,12 @@ export interface DirectoryOptions {
   readonly canSee?: (requester: string, user: Person) => boolean | Promise<boolean>;
   /** Puts local users first, however well a remote one matches. */
   readonly preferLocal?: boolean;
+  /** Groups of given names that stand for one another, beside the built-in ones. */
+  readonly nicknames?: readonly (readonly string[])[];
   /** How long a search waits for its sources; 2 s by default. */
   readonly timeout?: Duration;
+  /** How long it waits for the homeserver once the index has filled the page; 100 ms by default. */
+  readonly homeserverWait?: Duration;
   /** For each requester on the client route; 10 a second with a burst of 200 by default. */
   readonly rateLimit?: RateLimitOptions;
 }
@@ -28,6 +32,8 @@ export const directorySettings = section({
   visibility: withDefault(oneOf('all', 'shared-role'), 'all'),
   canSee: optional(callback<NonNullable<DirectoryOptions['canSee']>>()),
   preferLocal: withDefault(flag, false),
+  nicknames: list(list(word)),
   timeout: withDefault(duration(), 2000),
+  homeserverWait: withDefault(duration(), 100),
   rateLimit: rateLimitSetting(10, 200),
 });

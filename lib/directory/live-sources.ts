@@ -10,6 +10,7 @@ import { callerKey, homeserverProbe } from '../links/sign-in.js';
 import { searchWords } from '../matching/live-words.js';
 import { userFromInput } from '../matrix/user-id.js';
 import { Pacer } from '../runtime/pacer.js';
+import { matchesAsTheKit } from '../stores/kit-matching.js';
 import { reportSkipped, toPerson } from '../stores/person.js';
 import { isVerbatim, type StoreLink } from '../stores/store-links.js';
 
@@ -17,7 +18,8 @@ import { isVerbatim, type StoreLink } from '../stores/store-links.js';
 export interface SourceResult {
   readonly rows: readonly Person[];
   readonly limited: boolean;
-  readonly by: 'name' | 'threepid' | 'homeserver';
+  /** `kit` is a search by name that goes by the kit's own rules. */
+  readonly by: 'name' | 'kit' | 'threepid' | 'homeserver';
 }
 
 export interface LiveQuestion {
@@ -64,6 +66,7 @@ export function askStore(
   const meant = by === 'name' ? idBeingTyped(term, realm) : undefined;
   const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
   const bare = by === 'name' && !meant ? searchWords(query.term).join(' ') : '';
+  const how = by === 'name' && matchesAsTheKit(directory) ? 'kit' : by;
   const probe: Probe = {
     timeout: span,
     run: (context) =>
@@ -80,8 +83,12 @@ export function askStore(
       const people = await toPeople(users, link, realm, context);
       const rows = people.filter(({ userId }) => !link.conflicts.isAmbiguous(userId));
       if (meant)
-        return { rows: rows.filter(({ userId }) => userId.toLowerCase().startsWith(meant.start)), limited: false, by };
-      return { rows, limited: !!(limited as unknown), by };
+        return {
+          rows: rows.filter(({ userId }) => userId.toLowerCase().startsWith(meant.start)),
+          limited: false,
+          by: how,
+        };
+      return { rows, limited: !!(limited as unknown), by: how };
     },
   );
 }

@@ -1,6 +1,7 @@
 import type { Person } from '../contracts/people.js';
-import type { Analyzer, Query } from '../matching/analyzer.js';
-import { rankAt, rankOf } from '../matching/ranking.js';
+import type { Analyzer } from '../matching/analyzer.js';
+import type { Query } from '../matching/query.js';
+import { confirm, needsConfirming, rankAt, rankOf, type StageName } from '../matching/ranking.js';
 import { Pacer } from '../runtime/pacer.js';
 import type { IndexHit } from '../search/reader.js';
 import type { Answers } from './answers.js';
@@ -31,17 +32,22 @@ export class Merge {
     const ownsAddress = this.#query.term.isAddress && rows.some((row) => this.#live.get(row) === 'threepid');
     const rank = rankOf(this.#query, analyzer.analyse(userId, rows), { preferLocal, ownsAddress });
     // A backend may match on things that it does not show us. But not on a domain, which would list everybody.
-    const isVouchedFor = (row: Person): boolean => this.#live.has(row) && !analyzer.matchesDomainOnly(this.#query, row);
+    const isVouchedFor = (row: Person): boolean =>
+      this.#live.has(row) && this.#live.get(row) !== 'kit' && !analyzer.matchesDomainOnly(this.#query, row);
     return rank.kind || rows.some(isVouchedFor) ? { userId, rows, rank } : undefined;
   };
 
   /** For somebody whose level the index has found, by the same conditions that `candidateOf` would test again. */
-  candidateAt({ userId, rows, validRows, level }: IndexHit): Candidate {
+  candidateAt(stage: StageName, { userId, rows, validRows, level }: IndexHit): Candidate {
     const { analyzer, byPrecedence } = this.#rules;
-    const rank = rankAt(this.#query, level, { userId, tier: analyzer.tierOf(userId, rows) }, this.#rules);
-    return validRows
-      ? { userId, rows: validRows, rank, needsReranking: true }
-      : { userId, rows: rows.sort(byPrecedence), rank };
+    const person = analyzer.analyse(userId, rows.sort(byPrecedence));
+    const rank = rankAt(this.#query, stage, level, person, this.#rules);
+    const settle = (): Candidate | undefined => {
+      const settled = confirm(this.#query, stage, level, person, this.#rules);
+      return settled && { userId, rows, rank: settled };
+    };
+    const check = needsConfirming(this.#query, rank) ? settle : undefined;
+    return { userId, rows: validRows ?? rows, rank, needsReranking: validRows !== undefined, confirm: check };
   }
 
   /** The live rows and `more`, merged by user ID, with the index's best among them; best first. */

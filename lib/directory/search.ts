@@ -1,17 +1,22 @@
 import { UnavailableError } from '../contracts/errors.js';
+import { HOMESERVER } from '../contracts/part-names.js';
 import type { Person } from '../contracts/people.js';
 import type { Core } from '../core/core.js';
 import { Deadline } from '../links/deadline.js';
 import { type LinkCall, orOutage } from '../links/link.js';
-import type { Query } from '../matching/analyzer.js';
+import type { Query } from '../matching/query.js';
+import { wantsGuesses } from '../matching/ranking.js';
+import { endsWithin } from '../runtime/waiting.js';
 import type { IndexReader } from '../search/reader.js';
 import type { Viewer } from '../visibility/visibility.js';
 import { Answers } from './answers.js';
+import { Backlog } from './backlog.js';
+import { askIndex, askIndexForGuesses, type IndexSearch } from './index-search.js';
 import { askHomeserver, askStore, type LiveQuestion } from './live-sources.js';
 import { Merge } from './merge.js';
 import { type Plan, planSearch, type Situation, type SourceFacts } from './plan.js';
 import { checked, type SearchRequest } from './request.js';
-import { type Candidate, Shortlist } from './shortlist.js';
+import { type Candidate, ranksOf, Shortlist } from './shortlist.js';
 
 export interface Found {
   readonly found: readonly Candidate[];
@@ -25,10 +30,18 @@ export type Search = (request: SearchRequest) => Promise<Found>;
 // A live source cannot be paged, so it is asked once for enough rows to fill the limit after hiding.
 const ROWS_BEFORE_HIDING = 1000;
 
+/** What the searches of one kit share. */
+interface Shared {
+  readonly core: Core;
+  readonly sources: readonly Omit<SourceFacts, 'isListed'>[];
+  readonly backlog: Backlog;
+}
+
 /** One search: plan, ask, merge, cut. */
 class OneSearch {
   readonly #core: Core;
-  readonly #sources: readonly Omit<SourceFacts, 'isListed'>[];
+  readonly #sources: Shared['sources'];
+  readonly #backlog: Backlog;
   readonly #request: SearchRequest & { readonly limit: number };
   readonly #deadline: Deadline;
   readonly #query: Query;
@@ -37,7 +50,7 @@ class OneSearch {
   readonly #viewer: Viewer;
   #askedLive: readonly string[] = [];
 
-  constructor(core: Core, sources: readonly Omit<SourceFacts, 'isListed'>[], request: SearchRequest) {
+  constructor({ core, sources, backlog }: Shared, request: SearchRequest) {
     const { analyzer, byPrecedence, visibility } = core;
     const { directory, limits } = core.settings;
     const { term, requester, signal } = (this.#request = checked(request, limits));
@@ -45,6 +58,7 @@ class OneSearch {
     signal?.throwIfAborted();
     this.#core = core;
     this.#sources = sources;
+    this.#backlog = backlog;
     this.#deadline = new Deadline(directory.timeout, { requester, signal });
     this.#query = analyzer.query(term, { maxWords: limits.termWords, threepids: !directory.exclude.threepid });
     this.#rows = new Merge(this.#query, live, { analyzer, byPrecedence, preferLocal: directory.preferLocal });
@@ -52,10 +66,12 @@ class OneSearch {
   }
 
   async run(): Promise<Found> {
-    if (this.#query.levels.length === 0) return this.#cut([]);
+    if (this.#query.close.levels.length === 0) return this.#cut([]);
     const plan = this.#plan();
-    await Promise.all([this.#ask(plan, this.#deadline.forFirstCall), this.#askHomeserver()]);
-    return this.#cut(await this.#merge());
+    const asking = this.#ask(plan, this.#deadline.forFirstCall);
+    await Promise.all([asking, this.#askHomeserver(asking)]);
+    const found = await this.#merge();
+    return this.#cut(wantsGuesses(ranksOf(found)) ? await this.#withGuesses(found) : this.#withoutGuesses(found));
   }
 
   // Plan
@@ -93,29 +109,7 @@ class OneSearch {
     this.#answers.failed(status.outage);
     if (missing[0] !== undefined)
       this.#answers.failed(new UnavailableError(missing[0], 'it has not been listed yet, and cannot be searched live'));
-    if (asksIndex && !(await this.#askIndex(reader))) await this.#ask(this.#plan({ index: 'down' }));
-  }
-
-  /** Resolves to whether it answered. */
-  async #askIndex(reader: IndexReader): Promise<boolean> {
-    const { requester: userId } = this.#request;
-    const holdsAnybody = reader.status.listed.size > 0;
-    const roles = await this.#viewer.roles;
-    const asker = roles && userId !== undefined ? { userId, roles } : undefined;
-    const shortlist = this.#shortlist();
-    const isWhole = await orOutage(
-      reader.search({ query: this.#query, asker, pageSize: shortlist.size }, this.#deadline, (hits) =>
-        shortlist.offer(hits.map((hit) => this.#rows.candidateAt(hit))),
-      ),
-    );
-    if (isWhole instanceof UnavailableError) {
-      this.#answers.failed(isWhole);
-      return false;
-    }
-    this.#answers.fromIndex = shortlist.best;
-    this.#answers.isCut ||= !isWhole;
-    this.#answers.hasAny ||= holdsAnybody;
-    return true;
+    if (asksIndex && !(await askIndex(this.#indexSearch(reader)))) await this.#ask(this.#plan({ index: 'down' }));
   }
 
   /** Those of them that this search has not asked yet. */
@@ -135,18 +129,54 @@ class OneSearch {
     );
   }
 
-  #askHomeserver(): Promise<void> | undefined {
+  /** A page that the index has filled waits only briefly for it, and does not ask it while it is behind. */
+  async #askHomeserver(others: Promise<void>): Promise<void> {
     const { homeserver, settings } = this.#core;
-    const { caller } = this.#request;
-    if (!homeserver || !caller || settings.directory.exclude.homeserver) return undefined;
-    return this.#answers.collect([askHomeserver(homeserver, caller, this.#question(this.#deadline.forFirstCall))]);
+    const { caller, limit } = this.#request;
+    if (!homeserver || !caller || settings.directory.exclude.homeserver) return;
+    const began = performance.now();
+    const canDoWithout = (): boolean => !this.#query.term.isExact && (this.#answers.fromIndex?.length ?? -1) >= limit;
+    const isBehind = this.#backlog.isBehind && !this.#query.term.isExact;
+    if (isBehind) await others;
+    if (isBehind && canDoWithout()) {
+      this.#goWithoutHomeserver();
+      return;
+    }
+
+    const call = isBehind ? this.#deadline.forLaterCall : this.#deadline.forFirstCall;
+    const answer = askHomeserver(homeserver, caller, this.#question(call));
+    const ended = orOutage(answer);
+    await Promise.race([ended, others]);
+    if (canDoWithout() && !(await endsWithin(ended, began + settings.directory.homeserverWait - performance.now()))) {
+      this.#backlog.add(ended);
+      this.#goWithoutHomeserver();
+    } else await this.#answers.collect([answer]);
+  }
+
+  #goWithoutHomeserver(): void {
+    this.#answers.isCut = true;
+    this.#core.metrics.storeCall(HOMESERVER, 'search', 'skipped', 0);
+  }
+
+  #indexSearch(reader: IndexReader): IndexSearch {
+    return {
+      reader,
+      query: this.#query,
+      requester: this.#request.requester,
+      preferLocal: this.#core.settings.directory.preferLocal,
+      viewer: this.#viewer,
+      deadline: this.#deadline,
+      rows: this.#rows,
+      answers: this.#answers,
+      newShortlist: () => this.#shortlist(),
+    };
   }
 
   #question(call: LinkCall): LiveQuestion {
-    const { term, limit } = this.#request;
+    const { limit } = this.#request;
     const { visibility, settings, realm } = this.#core;
     const rows = Math.max(limit, visibility.hidesRows ? ROWS_BEFORE_HIDING : 1);
-    return { term, limit: rows, call, span: settings.directory.timeout, realm };
+    return { term: this.#query.term.raw, limit: rows, call, span: settings.directory.timeout, realm };
   }
 
   // Merge
@@ -184,6 +214,23 @@ class OneSearch {
     return new Shortlist(this.#request.limit + 1, this.#viewer, this.#rows.candidateOf);
   }
 
+  /** Only now, since a live source might have found somebody. */
+  async #withGuesses(found: readonly Candidate[]): Promise<readonly Candidate[]> {
+    const { indexReader } = this.#core;
+    if (!indexReader || !this.#answers.fromIndex) return found;
+    this.#deadline.reserveForMerging();
+    await askIndexForGuesses(this.#indexSearch(indexReader));
+    return this.#merge();
+  }
+
+  /** One source's guess gives way to another's match. A backend's own finding stays, whatever we make of it. */
+  #withoutGuesses(found: readonly Candidate[]): readonly Candidate[] {
+    const { live } = this.#answers;
+    return found.filter(
+      ({ rank, rows }) => rank.stage !== 'guesses' || rows.some((row) => (live.get(row) ?? 'kit') !== 'kit'),
+    );
+  }
+
   // Cut
 
   #cut(best: readonly Candidate[]): Found {
@@ -201,5 +248,6 @@ export function searcher(core: Core): Search {
     core.stores.some((link) => link.name === name && link.target.directory !== undefined);
   const names = new Set([...core.stores.map(({ name }) => name), ...indexed.keys()]);
   const sources = [...names].map((name) => ({ name, isIndexed: indexed.has(name), canSearch: canSearch(name) }));
-  return async (request) => new OneSearch(core, sources, request).run();
+  const shared = { core, sources, backlog: new Backlog() };
+  return async (request) => new OneSearch(shared, request).run();
 }

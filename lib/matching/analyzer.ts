@@ -1,58 +1,41 @@
 import type { Realm } from '../contracts/call.js';
 import type { Person } from '../contracts/people.js';
-import type { Condition, Keys } from '../contracts/search-terms.js';
-import { domainOf, parseUserId } from '../matrix/user-id.js';
+import { parseUserId } from '../matrix/user-id.js';
+import { Memo } from '../runtime/memo.js';
+import { Analysis } from './analysis.js';
 import { splitText, splitUserName } from './domains.js';
-import { keysOf } from './keys.js';
-import { type Level, levelsOf } from './levels.js';
 import { Lexicon } from './lexicon.js';
-import { readTerm, type Term } from './term.js';
-import { normalise, wordsOf } from './words.js';
+import { Nicknames } from './nicknames.js';
+import { Phrase } from './phrase.js';
+import { Query } from './query.js';
+import { readTerm } from './term.js';
+import { Ways } from './ways.js';
+import { type Group, normalise, type Word, wordsOf } from './words.js';
 
-export interface Query {
-  readonly term: Term;
-  /** Empty when the term holds nothing to match. */
-  readonly levels: readonly Level[];
-  /** Holds for just those for whom some level does. */
-  readonly anyLevel: Condition;
-}
-
-/** One person as the ranking sees them. */
-export interface Analysis {
-  readonly keys: Keys;
-  readonly userId: string;
-  /** Sorts the people within a level: local users, then those with a name, then those with an avatar. */
-  readonly tier: number;
-}
-
-const REMOTE = 4;
-export const isLocalTier = (tier: number): boolean => tier < REMOTE;
-
-export const LOCAL_TAG = 'local';
-export const UNKNOWN_ROLES_TAG = 'roles?';
-export const roleTag = (role: string): string => `role ${role.slice(0, 500).toWellFormed().replaceAll('\0', '\ufffd')}`;
+// A longer term goes without nicknames, other scripts and joined words, which would multiply its conditions.
+const MAX_NAME_WORDS = 4;
 
 /** Turns people into keys, and terms into conditions on those keys. */
 export class Analyzer {
   readonly #realm: Realm;
   readonly #lexicon = new Lexicon();
+  readonly #nicknames: Nicknames;
+  /** The next keystroke repeats all words but the last. */
+  readonly #recent = new Memo<Ways>(200);
 
-  constructor(realm: Realm) {
+  constructor(realm: Realm, nicknames: readonly (readonly string[])[] = []) {
     this.#realm = realm;
+    this.#nicknames = new Nicknames(nicknames);
   }
 
   query(raw: string, { maxWords = 10, threepids = true } = {}): Query {
     const read = readTerm(raw, maxWords, this.#realm.defaultCountry);
     const term = threepids ? read : { ...read, addresses: [], addressStart: undefined };
-    return { term, ...levelsOf(term, this.#lexicon) };
+    return new Query(term, this.#lexicon, this.#phraseOf);
   }
 
   analyse(userId: string, rows: readonly Person[]): Analysis {
-    const tier = this.tierOf(userId, rows);
-    const tags: string[] = isLocalTier(tier) ? [LOCAL_TAG] : [];
-    if (rows.some(({ roles }) => !roles)) tags.push(UNKNOWN_ROLES_TAG);
-    for (const { roles } of rows) for (const role of roles ?? []) tags.push(roleTag(role));
-    return { keys: keysOf(userId, rows, tags, this.#lexicon), userId, tier };
+    return new Analysis(userId, rows, this.#realm.domain, this.#lexicon);
   }
 
   /** Whether the term is to be seen in a domain of the person's user name, addresses or keywords, and only there. */
@@ -67,9 +50,13 @@ export class Analyzer {
     return holdTerm(parts.flatMap(({ domains }) => domains)) && !holdTerm(parts.map(({ rest }) => rest));
   }
 
-  tierOf(userId: string, rows: readonly Person[]): number {
-    const named = rows.some(({ displayName }) => displayName);
-    const pictured = rows.some(({ avatarUrl }) => avatarUrl);
-    return (domainOf(userId) === this.#realm.domain ? 0 : REMOTE) + (named ? 0 : 2) + (pictured ? 0 : 1);
-  }
+  readonly #phraseOf = (groups: readonly Group[], isExact = false): Phrase => {
+    const isName = !isExact && groups.reduce((count, { length }) => count + length, 0) <= MAX_NAME_WORDS;
+    const liberties = { typos: !isExact, nicknames: isName ? this.#nicknames : undefined };
+    const waysOf = (word: Word): Ways => {
+      const key = (isName ? 'n' : isExact ? 'e' : 'l') + word.typed;
+      return this.#recent.get(key) ?? this.#recent.set(key, new Ways(word, liberties));
+    };
+    return new Phrase(groups, { forgivesTypos: !isExact, canJoin: isName, waysOf });
+  };
 }

@@ -6,17 +6,23 @@ export const TYPO_LENGTH = 5;
 /** The only fields that `contains` and `near` look at. */
 export const FUZZY_FIELDS: readonly Field[] = ['word', 'plainWord', 'spelling'];
 
+/** The words of a person, as written and in plain form. */
+export const WORDS: readonly Field[] = ['word', 'plainWord'];
+
 export const isKeyTest = (condition: Condition): condition is KeyTest => !('of' in condition);
+
+export const NEVER: Condition = { op: 'any', of: [] };
 
 export const isNever = (condition: Condition): boolean => condition.op === 'any' && condition.of.length === 0;
 
 export function any(...conditions: Condition[]): Condition {
   const of = conditions.filter((condition) => !isNever(condition));
+  if (of.length === 0) return NEVER;
   return of.length === 1 && of[0] ? of[0] : { op: 'any', of };
 }
 
 export function all(...of: Condition[]): Condition {
-  if (of.length === 0 || of.some(isNever)) return any();
+  if (of.length === 0 || of.some(isNever)) return NEVER;
   return of.length === 1 && of[0] ? of[0] : { op: 'all', of };
 }
 

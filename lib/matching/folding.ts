@@ -1,4 +1,5 @@
 import anyAscii from 'any-ascii';
+import { simplified } from './simplified.js';
 import { isAscii } from './words.js';
 
 /**
@@ -29,14 +30,17 @@ export const latinLetters = (text: string): string =>
     .replace(/[^a-z0-9]/g, '');
 
 function foldLetter(letter: string): string {
+  if (letter >= 'а' && letter <= 'я') return letter;
   if (/[\p{sc=Latn}\p{Nd}]/u.test(letter)) return latinLetters(letter) || letter;
   if (/[ァ-ヶ]/.test(letter)) return String.fromCharCode(letter.charCodeAt(0) + KATAKANA_TO_HIRAGANA);
+  if (/\p{Unified_Ideograph}/u.test(letter)) return simplified(letter);
   return SAME_LETTER.get(letter) ?? letter;
 }
 
 /** A normalised word as somebody types it who has no keys for its finer points. */
 export function fold(word: string): string {
-  if (isAscii(word)) return word;
+  if (isAscii(word) || /^[가-힣]+$/.test(word)) return word;
+  if (/^[一-鿿]+$/.test(word)) return Array.from(word, simplified).join('');
   return word
     .normalize('NFD')
     .replace(OPTIONAL_MARK, '')

@@ -4,14 +4,18 @@ import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
 import { splitText, splitUserName, type WithoutDomains } from './domains.js';
 import type { Lexicon } from './lexicon.js';
+import { sharedBeginnings } from './own-words.js';
+import { initialsKey, initialsOf, keystrokeKey, keystrokesOf } from './scripts/hangul-typing.js';
 import { type Group, groupsOf, isAscii, joinWords, normalise, windowsOf, type Word, wordsOf } from './words.js';
 
-const MAX_NAME_WORDS = 24;
-const MAX_KEYWORD_WORDS = 64;
+export const MAX_NAME_WORDS = 24;
+export const MAX_KEYWORD_WORDS = 64;
 const MAX_ADDRESSES = 64;
 const MAX_RUN_LENGTH = 64;
 // The length of `van`, `der`, `mac` and `abd`.
 const PARTICLE_LENGTH = 3;
+const MAX_SOUNDED_WORDS = 8;
+const MAX_COUNTED_WORDS = 32;
 
 export const noKeys = (): Record<Field, string[]> => ({
   id: [],
@@ -43,25 +47,56 @@ class KeySet {
     if (key !== '' && !keys.includes(key)) keys.push(key);
   }
 
-  addName(name: string): void {
+  /** Gives its words. */
+  addName(name: string): Word[] {
     const typed = normalise(name);
     const groups = this.groupsIn(splitText(typed), MAX_NAME_WORDS);
-    if (groups.length === 0) return;
+    if (groups.length === 0) return [];
     this.add('name', typed);
     for (const plain of this.#lexicon.plainNames(groups)) if (plain !== typed) this.add('plainName', plain);
     this.addText(groups);
-    this.#addParticles(wordsOf(groups));
+    const words = wordsOf(groups);
+    this.#addParticles(words);
+    this.addSkeletons(words);
+    return words;
   }
 
   /** As written it is the start of the `id` key, and without its punctuation it is the `joined` one. */
-  addLocalpart({ localpart, username }: MatrixUser): void {
+  addLocalpart({ localpart, username }: MatrixUser): Word[] {
     const groups = this.groupsIn(splitUserName(normalise(username)), MAX_NAME_WORDS);
     const [apart = ''] = this.#lexicon.plainNames(groups);
     if (apart !== localpart) this.add('plainName', apart);
     // Nearly everybody has a `johndoe` of their own. Kept apart, those do not slow down the search for typos.
     const joined = joinWords(wordsOf(groups));
-    if (joined) this.add('joined', this.#lexicon.formsOf(joined).plain);
-    this.addText(wordsOf(groups).map((word) => [word]));
+    if (joined) this.add('joined', this.#lexicon.plainOf(joined));
+    const words = wordsOf(groups);
+    this.addText(words.map((word) => [word]));
+    this.addSharedBeginnings(words);
+    return words;
+  }
+
+  /** For guesses. In a longer name, two neighbours may be one word to somebody else: Abdul Rahman. */
+  addSkeletons(all: readonly Word[]): void {
+    const words = all.slice(0, MAX_SOUNDED_WORDS);
+    const pairs = words.length > 2 ? words.flatMap((_, at) => joinWords(words.slice(at, at + 2)) ?? []) : [];
+    for (const word of [...words, ...pairs])
+      for (const key of this.#lexicon.formsOf(word).skeletons) this.add('sound', key);
+  }
+
+  addSharedBeginnings(words: readonly Word[]): void {
+    // Most names are two words in ASCII, with different initials.
+    const [first, second, third] = words;
+    if (!first || (!second && !first.unspaced)) return;
+    if (second && !third && first.typed[0] !== second.typed[0] && isAscii(first.typed) && isAscii(second.typed)) return;
+    const forms: (readonly string[])[] = [];
+    for (const word of words.slice(0, MAX_COUNTED_WORDS)) {
+      if (isAscii(word.typed)) forms.push([word.typed]);
+      else {
+        const { plain, spellings, splits } = this.#lexicon.formsOf(word);
+        forms.push(...(splits[0]?.map(({ keys }) => [...keys]) ?? [[plain, ...spellings]]));
+      }
+    }
+    for (const key of sharedBeginnings(forms)) this.add('sound', key);
   }
 
   /** The words, less those of a domain. That is found only behind its name: `kim@corp`, `kim corp`, but not `corp`. */
@@ -69,7 +104,7 @@ class KeySet {
     for (const name of qualified.slice(0, limit).map((written) => written.replace('=40', '@'))) {
       const words = wordsOf(groupsOf(name, MAX_NAME_WORDS));
       const joined = joinWords(words);
-      if (joined) this.add('joined', this.#lexicon.formsOf(joined).plain);
+      if (joined) this.add('joined', this.#lexicon.plainOf(joined));
       for (let end = wordsOf(groupsOf(splitUserName(name).rest, MAX_NAME_WORDS)).length + 1; end <= words.length; end++)
         this.add('plainName', this.#lexicon.plainNames([words.slice(0, end)])[0] ?? '');
     }
@@ -80,23 +115,34 @@ class KeySet {
     let run = '';
     for (const group of groups) {
       for (const [at, word] of group.entries()) {
-        this.#addWord(word);
+        this.addWord(word);
         if (word.unspaced) run += word.typed;
         else run = this.#endRun(run);
 
         const compound = at < 2 && at < group.length - 1 ? joinWords(group.slice(at)) : undefined;
-        if (compound) this.#addWord(compound);
+        if (compound) this.addWord(compound);
       }
     }
     this.#endRun(run);
   }
 
-  #addWord(word: Word): void {
-    const { plain, spellings, sounds } = this.#lexicon.formsOf(word);
+  addWord(word: Word): void {
     this.add('word', word.typed);
+    if (isAscii(word.typed)) return;
+    const { plain, spellings, sounds, splits } = this.#lexicon.formsOf(word);
     if (plain !== word.typed) this.add('plainWord', plain);
     for (const spelling of spellings) this.add('spelling', spelling);
     for (const sound of sounds) this.add('sound', sound);
+    for (const parts of splits) for (const { keys } of parts) for (const key of keys) this.add('sound', key);
+    if (word.unspaced) this.#addKorean(word.typed);
+  }
+
+  #addKorean(word: string): void {
+    if (!/^[가-힣]{1,8}$/.test(word)) return;
+    this.add('sound', initialsKey(initialsOf(word)));
+    // People are often looked for by their given name.
+    for (const part of word.length === 3 ? [word, word.slice(1)] : [word])
+      this.add('sound', keystrokeKey(keystrokesOf(part)));
   }
 
   /** `van der Berg` is also spelt `vanderberg`, and `De Luca`, `deluca`. */
@@ -108,7 +154,7 @@ class KeySet {
       if (joined)
         this.add(
           'spelling',
-          words.slice(first, last + 1).reduce((plain, word) => plain + this.#lexicon.formsOf(word).plain, ''),
+          words.slice(first, last + 1).reduce((plain, word) => plain + this.#lexicon.plainOf(word), ''),
         );
     }
   }
@@ -117,6 +163,7 @@ class KeySet {
     if (run === '') return '';
     const typed = run.slice(0, MAX_RUN_LENGTH).replace(/\p{Cs}$/u, '');
     const { plain } = this.#lexicon.formsOf({ typed, unspaced: true });
+    if (!this.keys.word.includes(typed)) this.#addKorean(typed);
     const windows = windowsOf(typed);
     for (const window of windows) this.add('run', window);
     if (plain !== typed)
@@ -130,18 +177,41 @@ export function keysOf(userId: string, rows: readonly Person[], tags: readonly s
   const set = new KeySet(lexicon);
   set.add('id', userId.slice(1).toLowerCase());
   const user = parseUserId(userId);
-  if (user) set.addLocalpart(user);
+  const localpart = user ? set.addLocalpart(user) : [];
+  let words: Word[] = [];
+  let isNamed = false;
   for (const { displayName, keywords = [], threepids = [] } of rows) {
-    if (displayName !== undefined) set.addName(displayName);
+    const name = displayName === undefined ? [] : set.addName(displayName);
+    isNamed ||= name.length > 0;
+    words = withNew(words, name);
     let room = MAX_KEYWORD_WORDS;
     for (const keyword of keywords.slice(0, MAX_KEYWORD_WORDS)) {
       const groups = set.groupsIn(splitText(normalise(keyword)), room);
       room -= wordsOf(groups).length;
       set.addText(groups);
+      words = withNew(words, wordsOf(groups));
     }
     for (const { address } of threepids.slice(0, MAX_ADDRESSES)) set.add('address', addressKey(address));
   }
+  if (!isNamed) set.addSkeletons(localpart);
+  set.addSharedBeginnings(words);
   set.keys.tag = [...new Set(tags)];
+  return set.keys;
+}
+
+/** Two texts that have the same word have it once between them. One text may have it twice. */
+export function withNew(known: Word[], words: Word[]): Word[] {
+  if (known.length === 0) return words;
+  const left = known.map(({ typed }) => typed);
+  return [
+    ...known,
+    ...words.filter(({ typed }) => !left.includes(typed) || left.splice(left.indexOf(typed), 1).length === 0),
+  ];
+}
+
+export function keysOfWord(word: Word, lexicon: Lexicon): Keys {
+  const set = new KeySet(lexicon);
+  set.addWord(word);
   return set.keys;
 }
 

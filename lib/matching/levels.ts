@@ -1,127 +1,136 @@
-import type { Condition, Field } from '../contracts/search-terms.js';
-import { all, any, isNever, test, TYPO_LENGTH } from './conditions.js';
-import type { Lexicon } from './lexicon.js';
-import { soundOf } from './spellings.js';
+import type { Condition } from '../contracts/search-terms.js';
+import { LOCAL_TAG } from './analysis.js';
+import { all, any, isNever, NEVER, test } from './conditions.js';
+import { keysForLatin } from './joining.js';
+import type { Phrase } from './phrase.js';
 import type { Term } from './term.js';
-import { isAscii, joinWords, windowsOf, type Word } from './words.js';
+import { PLAIN, type Ways } from './ways.js';
 
-/** Why somebody matched, from best to worst. */
-export type MatchKind = 'id' | 'address' | 'name' | 'words' | 'beginning' | 'spelling' | 'inside' | 'typo';
+/** Why somebody matched. */
+export type MatchKind =
+  'id' | 'address' | 'name' | 'words' | 'beginning' | 'spelling' | 'script' | 'nickname' | 'joined' | 'inside' | 'typo';
 
 /** One step of the ranking. A person stands on the first level whose condition holds. */
-export interface Level {
-  readonly kind: MatchKind;
+export interface Level<Kind = MatchKind> {
+  readonly kind: Kind;
   readonly condition: Condition;
 }
 
-const TYPED: readonly Field[] = ['word', 'joined'];
-const PLAIN: readonly Field[] = ['word', 'plainWord', 'joined'];
-const WORDS: readonly Field[] = ['word', 'plainWord'];
-const INSIDE_LENGTH = 3;
-const SOUND_LENGTH = 3;
-
-/** The ways in which one word of the term can match. */
-type Ways = Record<
-  | 'wholeTyped'
-  | 'whole'
-  | 'startTyped'
-  | 'start'
-  | 'speltWhole'
-  | 'spelt'
-  | 'insideTyped'
-  | 'inside'
-  | 'typo'
-  | 'anyhow',
-  Condition
->;
-
-function waysOf(word: Word, lexicon: Lexicon, forgiveTypos: boolean): Ways {
-  const { typed, unspaced } = word;
-  const { plain, spellings, sounds } = lexicon.formsOf(word);
-  const heard = plain.length < SOUND_LENGTH ? [] : isAscii(plain) ? [soundOf(plain)] : sounds;
-  const otherwise = (op: 'equals' | 'prefix'): Condition =>
-    any(
-      test(op, ['spelling'], plain),
-      test(op, WORDS, ...spellings),
-      ...heard.map((sound) => test(sound.length < SOUND_LENGTH ? 'equals' : op, ['sound'], sound)),
-    );
-  const within = (text: string, words: readonly Field[], runs: readonly Field[]): Condition => {
-    if (unspaced) return all(...windowsOf(text, true).map((window) => test('prefix', runs, window)));
-    return text.length < INSIDE_LENGTH ? any() : test('contains', words, text);
-  };
-  // Edits count UTF-16 units, so letters that take two are left out.
-  const mayHoldTypo = forgiveTypos && plain.length >= TYPO_LENGTH - 1 && !/[\p{N}\u{10000}-\u{10ffff}]/u.test(plain);
-
-  const whole = test('equals', PLAIN, plain);
-  const startTyped = test('prefix', TYPED, typed);
-  const start = test('prefix', PLAIN, plain);
-  const spelt = any(start, otherwise('prefix'));
-  const inside = any(spelt, within(plain, WORDS, ['run', 'plainRun']));
-  const typo: Condition = mayHoldTypo ? { op: 'near', text: plain } : any();
-  return {
-    wholeTyped: test('equals', TYPED, typed),
-    whole,
-    startTyped,
-    start,
-    speltWhole: any(whole, otherwise('equals')),
-    spelt,
-    insideTyped: any(startTyped, within(typed, ['word'], ['run'])),
-    inside,
-    typo,
-    anyhow: any(inside, typo),
-  };
+/** Some levels, which an index is asked for at once. */
+export interface Stage<Each extends Level<unknown> = Level> {
+  readonly levels: readonly Each[];
+  /** Holds for just those for whom some level does. */
+  readonly anyLevel: Condition;
 }
 
-/** The ranking for a term, as conditions on keys: an index can run them, and so can a loop over live rows. */
-export function levelsOf(term: Term, lexicon: Lexicon): { levels: Level[]; anyLevel: Condition } {
-  const groups = term.groups.map((group) => {
-    const joined = joinWords(group);
-    return {
-      words: group.map((word) => waysOf(word, lexicon, !term.isExact)),
-      joined: joined && waysOf(joined, lexicon, !term.isExact),
-    };
-  });
-  if (groups.length === 0) return { levels: [], anyLevel: any() };
+// Fewer letters begin too many names for an engine to go through.
+const IN_ORDER_LENGTH = 3;
 
-  /** Every word matches in the way that `pick` chooses. `anne-marie` may match as two words or as one. */
-  const everyWord = (pick: (ways: Ways) => Condition): Condition =>
-    all(...groups.map(({ words, joined }) => any(all(...words.map(pick)), joined ? pick(joined) : any())));
-  const every = (way: keyof Ways): Condition => everyWord((ways) => ways[way]);
-  const oneTypo = groups
-    .flatMap(({ words }) => words)
-    .map((wrong) => everyWord((ways) => (ways === wrong ? ways.typo : ways.whole)));
+const levelsFrom = (rows: readonly (readonly [MatchKind, Condition])[]): Level[] =>
+  rows.filter(([, condition]) => !isNever(condition)).map(([kind, condition]) => ({ kind, condition }));
 
+/** The whole ID, an address, the whole name, and the beginning of an ID or an address. */
+export function wholesOf(
+  term: Term,
+  plainNames: readonly string[],
+): { wholes: Level[]; unfinished: Condition; inOrder: Condition } {
   const id = term.text.includes(' ') ? [] : [term.text];
-  const plainNames = lexicon.plainNames(term.groups);
   const localparts = (...texts: string[]): Condition =>
     test('prefix', ['id'], ...texts.filter((text) => !/[ :]/.test(text)).map((text) => `${text}:`));
   const addressStart = term.addressStart === undefined ? [] : [term.addressStart];
-  const unfinished = any(test('prefix', ['id'], ...id), test('prefix', ['address'], ...addressStart));
-  const wholes: [MatchKind, Condition][] = [
-    ['id', test('equals', ['id'], ...id.filter((text) => text.includes(':')))],
-    ['address', test('equals', ['address'], ...term.addresses)],
-    ['name', any(test('equals', ['name'], term.text), localparts(term.text))],
-    ['name', any(test('equals', ['name', 'plainName', 'joined'], ...plainNames), localparts(...plainNames))],
-  ];
-  const levels: [MatchKind, Condition][] = [
-    ...wholes,
-    ['words', every('wholeTyped')],
-    ['words', every('whole')],
-    ['beginning', any(every('startTyped'), unfinished)],
-    ['beginning', every('start')],
-    ['spelling', every('speltWhole')],
-    ['spelling', every('spelt')],
-    ['inside', every('insideTyped')],
-    ['inside', every('inside')],
-    ['typo', any(...oneTypo)],
-    ['typo', term.isExact ? any() : every('anyhow')],
-  ];
   return {
-    levels: levels.map(([kind, condition]) => ({ kind, condition })).filter(({ condition }) => !isNever(condition)),
-    anyLevel: any(
-      ...wholes.map(([, condition]) => condition),
-      unfinished,
-      everyWord((ways) => any(ways.anyhow, ways.insideTyped)),
-    ),
+    wholes: levelsFrom([
+      ['id', test('equals', ['id'], ...id.filter((text) => text.includes(':')))],
+      ['address', test('equals', ['address'], ...term.addresses)],
+      [
+        'name',
+        any(test('equals', ['name'], term.text, ...(term.pasted ? [term.pasted.whole] : [])), localparts(term.text)),
+      ],
+      ['name', any(test('equals', ['name', 'plainName', 'joined'], ...plainNames), localparts(...plainNames))],
+    ]),
+    unfinished: any(test('prefix', ['id'], ...id), test('prefix', ['address'], ...addressStart)),
+    inOrder:
+      term.isExact || term.text.length < IN_ORDER_LENGTH
+        ? NEVER
+        : all(test('prefix', ['name'], term.text), test('equals', ['tag'], LOCAL_TAG)),
   };
+}
+
+/** Ranks 1 to 5. */
+export function closeStage(
+  phrase: Phrase,
+  wholes: readonly Level[] = [],
+  { unfinished = NEVER, inOrder = NEVER } = {},
+): Stage {
+  const { words } = phrase;
+  const isName = (text: string): Condition => test('equals', ['sound'], ...keysForLatin(text));
+  const [first, second, third] = words;
+  // In kana a name is stored family name first, and may have no space.
+  const reversed = phrase.canJoin && first && second && !third ? isName(second.plain + first.plain) : NEVER;
+  // `li na` is a whole Chinese name, and would drown among the Lisa Nashes.
+  const script =
+    words.length > 1
+      ? any(
+          phrase.every(({ script }) => script),
+          phrase.joined(({ script }) => script, isName),
+          reversed,
+        )
+      : NEVER;
+  const spelt = phrase.every(({ spelt }) => spelt);
+  const joined = phrase.joined(
+    ({ named }) => named,
+    (text, isLast) => test(isLast ? 'prefix' : 'equals', PLAIN, text),
+  );
+  const hasNicknames = words.some(({ nickname }) => !isNever(nickname));
+  return {
+    levels: [
+      ...wholes,
+      ...levelsFrom([
+        ['words', phrase.every(({ wholeTyped }) => wholeTyped)],
+        ['words', phrase.every(({ whole }) => whole)],
+        ['script', script],
+        // `john s` is sooner John Smith than Sam Johnson. Remote users do not get ahead of local ones by that.
+        ['beginning', inOrder],
+        [
+          'beginning',
+          any(
+            phrase.every(({ startTyped }) => startTyped),
+            unfinished,
+          ),
+        ],
+        ['beginning', phrase.every(({ start }) => start)],
+        ['spelling', phrase.every(({ speltWhole }) => speltWhole)],
+        ['nickname', hasNicknames ? phrase.every(({ named }) => named) : NEVER],
+        ['spelling', spelt],
+        ['joined', joined],
+      ]),
+    ],
+    anyLevel: any(...wholes.map(({ condition }) => condition), unfinished, inOrder, script, spelt, joined),
+  };
+}
+
+/** Words run together, and ranks 6 and 7. */
+export function looseStage(phrase: Phrase): Stage {
+  const { words } = phrase;
+  const [only, another] = words;
+  const alone = only && !another ? only.apart(true) : undefined;
+  const apart =
+    alone?.whole ??
+    (phrase.canJoin
+      ? any(...words.map((word) => phrase.every((each) => (each === word ? word.apart(false).whole : each.spelt))))
+      : NEVER);
+  const loosely = (pick: (ways: Ways) => Condition): Condition => phrase.every(pick, 'loosely');
+  const hasLatin = words.some(({ loose }) => !isNever(loose.latin));
+  const oneTypo = words.map((wrong) => loosely((ways) => (ways === wrong ? ways.loose.typo : ways.whole)));
+  const anyhow = loosely(({ loose }) => loose.anyhow);
+  const levels = levelsFrom([
+    ['joined', apart],
+    ['joined', alone?.begun ?? NEVER],
+    ['inside', loosely(({ loose }) => loose.insideTyped)],
+    ['inside', loosely(({ loose }) => loose.inside)],
+    ['script', hasLatin ? loosely(({ loose }) => any(loose.inside, loose.latin)) : NEVER],
+    ['typo', any(...oneTypo)],
+    ['typo', phrase.forgivesTypos ? anyhow : NEVER],
+  ]);
+  return { levels, anyLevel: any(apart, alone?.begun ?? NEVER, anyhow) };
 }

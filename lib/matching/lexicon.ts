@@ -1,29 +1,24 @@
-import { boundedMap } from '../runtime/bounded-map.js';
-import { fold } from './folding.js';
-import { type Spellings, spellingsOf } from './spellings.js';
+import { Memo } from '../runtime/memo.js';
+import { Forms } from './forms.js';
 import { type Group, isAscii, joinWords, type Word, wordsOf } from './words.js';
 
-export interface Forms extends Spellings {
-  readonly plain: string;
-}
+const MAX_REMEMBERED = 25_000;
 
-const MAX_REMEMBERED = 20_000;
-// Whole Chinese and Korean names are single words, and would crowd everything else out of the memory.
-const HAS_ONE_FORM = /^[\p{Unified_Ideograph}가-힣]+$/u;
-const NONE: readonly string[] = [];
-
-/** The forms of words. Names repeat, and the ones beyond ASCII are dear to analyse, so those are remembered. */
+/** The forms of words. Names repeat, and are dear to analyse, so they are remembered. */
 export class Lexicon {
-  readonly #known = boundedMap<Forms>(MAX_REMEMBERED);
+  readonly #known = new Memo<Forms>(MAX_REMEMBERED);
+  // A whole Chinese or Korean name is one word, and seldom comes again once its person is done with.
+  readonly #knownUnspaced = new Memo<Forms>(500);
 
-  formsOf({ typed, unspaced }: Word): Forms {
-    if (unspaced ? HAS_ONE_FORM.test(typed) : isAscii(typed)) return { plain: typed, spellings: NONE, sounds: NONE };
-    let forms = this.#known.get(typed);
-    if (!forms) {
-      forms = { plain: fold(typed), ...spellingsOf(typed) };
-      this.#known.set(typed, forms);
-    }
-    return forms;
+  formsOf(word: Word & { forms?: Forms }): Forms {
+    const known = word.unspaced ? this.#knownUnspaced : this.#known;
+    // Kept on the word too, since each is asked about several times, and a look-up has to read all its letters.
+    return (word.forms ??= known.get(word.typed) ?? known.set(word.typed, new Forms(word)));
+  }
+
+  /** As `formsOf(word).plain`, but a staff number or a joined name is not remembered. */
+  plainOf(word: Word): string {
+    return isAscii(word.typed) ? word.typed : this.formsOf(word).plain;
   }
 
   /** A whole name in plain form: with its punctuation as spaces, and left out. */
@@ -48,7 +43,7 @@ export class Lexicon {
     let previous: Word | undefined;
     for (const word of words) {
       if (previous && !(previous.unspaced && word.unspaced)) phrase += ' ';
-      phrase += this.formsOf(word).plain;
+      phrase += this.plainOf(word);
       previous = word;
     }
     return phrase;

@@ -1,10 +1,15 @@
 import { parsePhone } from '../matrix/phone.js';
 import { fold } from './folding.js';
 import { addressKey } from './keys.js';
+import { readPasted } from './pasted.js';
 import { cut, type Group, groupsOf, normalise } from './words.js';
 
 /** What somebody typed, read in each way that it could be meant. */
 export interface Term {
+  /** As typed; or the address or the ID alone, if it came in a link or with a name. This is what other sources are asked. */
+  readonly raw: string;
+  /** In that case, all that was typed and the name in it, normalised. */
+  readonly pasted?: { readonly whole: string; readonly name: string };
   /** Normalised, without a leading `@`. */
   readonly text: string;
   readonly groups: readonly Group[];
@@ -31,7 +36,9 @@ function phoneNumbers(text: string, defaultCountry: string | undefined): { numbe
   };
 }
 
-export function readTerm(raw: string, maxWords: number, defaultCountry?: string): Term {
+export function readTerm(given: string, maxWords: number, defaultCountry?: string): Term {
+  const pasted = readPasted(cut(given));
+  const raw = pasted?.term ?? given;
   const typed = normalise(raw);
   const text = typed.replace(/^@ ?/, '');
   const isId = typed.startsWith('@');
@@ -39,6 +46,8 @@ export function readTerm(raw: string, maxWords: number, defaultCountry?: string)
   const written = isId || typed === '' ? [] : [typed, addressKey(cut(raw).trim())];
   const { numbers, possible } = phoneNumbers(isId ? '' : fold(typed), defaultCountry);
   return {
+    raw,
+    pasted: pasted && { whole: normalise(given), name: normalise(pasted.name) },
     text,
     groups: groupsOf(text, maxWords),
     addresses: [...new Set([...written, ...numbers])],

@@ -79,7 +79,11 @@ export function groupsOf(text: string, limit: number): Group[] {
 }
 
 /** `flat()`, which V8 runs ten times slower than this. */
-export const wordsOf = (groups: readonly Group[]): Word[] => ([] as Word[]).concat(...groups);
+export function wordsOf(groups: readonly Group[]): Word[] {
+  const words: Word[] = [];
+  for (const group of groups) for (const word of group) words.push(word);
+  return words;
+}
 
 /** Words as one, with the punctuation between them left out. `undefined` where that makes no word of its own. */
 export function joinWords(words: Group): Word | undefined {

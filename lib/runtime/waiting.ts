@@ -1,7 +1,7 @@
 /** Waits for some work, but no longer than `ms`. Resolves to whether it ended in time. */
 export async function endsWithin(work: Promise<unknown>, ms: number): Promise<boolean> {
   let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, ms, false)));
+  const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, Math.max(0, ms), false)));
   try {
     return await Promise.race([work.then(() => true), late]);
   } finally {

@@ -5,14 +5,15 @@ import type { Condition } from '../contracts/search-terms.js';
 import type { Deadline } from '../links/deadline.js';
 import { type Link, type LinkCall, orOutage } from '../links/link.js';
 import { type Probe, PROBE_NAME } from '../links/probe.js';
-import { LOCAL_TAG, type Query, roleTag, UNKNOWN_ROLES_TAG } from '../matching/analyzer.js';
+import { LOCAL_TAG, roleTag, UNKNOWN_ROLES_TAG } from '../matching/analysis.js';
 import { all, any, test } from '../matching/conditions.js';
+import type { Level, Stage } from '../matching/levels.js';
 import { isInactive, rowsIn } from './records.js';
 import type { IndexStatus } from './status.js';
 import type { IndexWriter } from './writer.js';
 
 export interface IndexQuestion {
-  readonly query: Query;
+  readonly stage: Stage<Level<unknown>>;
   /** For `shared-role`: who asks, and their roles. */
   readonly asker: { readonly userId: string; readonly roles: readonly string[] } | undefined;
   readonly pageSize: number;
@@ -21,7 +22,7 @@ export interface IndexQuestion {
 /** Somebody whom the index has found. */
 export interface IndexHit {
   readonly userId: string;
-  /** The position of their level in the query. */
+  /** The position of their level in the stage. */
   readonly level: number;
   /** The rows that the index went by. */
   readonly rows: Person[];
@@ -90,7 +91,7 @@ export class IndexReader {
         const validRows = isInactive(ours) ? [] : ours.length === record.length ? undefined : rowsIn(ours);
         return {
           userId: record[0]?.userId ?? '',
-          level: level % question.query.levels.length,
+          level: level % question.stage.levels.length,
           rows: rowsIn(record),
           validRows,
         };
@@ -126,12 +127,12 @@ export class IndexReader {
     return record.filter(({ source }) => this.#writer.sources.has(source));
   }
 
-  #indexQuery({ query, asker, pageSize }: IndexQuestion): IndexQuery {
-    const levels = query.levels.map(({ condition }) => condition);
+  #indexQuery({ stage, asker, pageSize }: IndexQuestion): IndexQuery {
+    const levels = stage.levels.map(({ condition }) => condition);
     const local = test('equals', ['tag'], LOCAL_TAG);
     return {
       levels: this.#preferLocal ? [...levels.map((level) => all(level, local)), ...levels] : levels,
-      anyLevel: query.anyLevel,
+      anyLevel: stage.anyLevel,
       // These only spare the paging. The viewer still judges every row.
       only:
         asker &&

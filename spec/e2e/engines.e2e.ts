@@ -92,6 +92,11 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         'llerschonhausenb',
         'anna-lena '.repeat(5),
         'щука '.repeat(10),
+        words.slice(0, 4).join(' '),
+        'Dr. Sasha Alexandra-Catherine Konstantinopoulopoulos',
+        'александра евгения константиновна шереметьевская',
+        'mohammed abdelrahman weizsaeckerovich chichikovsky fitzwilliamson',
+        '김영준 欧阳长乐 さとうしょうたろう 정영훈',
       ]) {
         expect(await kit.directory.search({ term }), term).to.deep.include({ limited: false });
       }

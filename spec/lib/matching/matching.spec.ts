@@ -3,22 +3,26 @@ import fc from 'fast-check';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { createKit } from '../../../lib/index.js';
 import { Analyzer } from '../../../lib/matching/analyzer.js';
-import { kitWith, SEEDED } from '../../support/harness.js';
+import { kitWith, rounds,SEEDED } from '../../support/harness.js';
 import { ids, listedStore, local } from '../../support/stores.js';
 import { matchingCases } from './matching.js';
 
 for (const index of [true, false]) {
   describe(`matching in ${index ? 'the embedded index' : 'a live store'}`, () =>
-    matchingCases(async (people) => {
-      const identities = people.map(({ id, ...person }) => ({ username: id, ...person }));
-      const kit = createKit({
-        domain: 'example.org',
-        defaultCountry: 'GB',
-        stores: [memoryStore({ identities, index })],
-      });
-      await kit.index.refresh();
-      return kit;
-    }));
+    matchingCases(
+      async (people) => {
+        const identities = people.map(({ id, ...person }) => ({ username: id, ...person }));
+        const kit = createKit({
+          domain: 'example.org',
+          defaultCountry: 'GB',
+          stores: [memoryStore({ identities, index })],
+        });
+        await kit.index.refresh();
+        return kit;
+      },
+      // A live store is sent the address alone.
+      { except: index ? undefined : 'Robert Brown <rb@home.example>' },
+    ));
 }
 
 describe('the ranking', () => {
@@ -89,9 +93,11 @@ describe('the analyzer', () => {
           expect(key !== '' && key.isWellFormed() && !key.includes('\0'), JSON.stringify(key)).to.equal(true);
         await kit.index.upsert('s', { id: 'someone', displayName: name });
         const found = ids(await kit.directory.search({ term: name }));
-        expect(found).to.deep.equal(analyzer.query(name.toWellFormed()).levels.length > 0 ? local('someone') : []);
+        expect(found).to.deep.equal(
+          analyzer.query(name.toWellFormed()).close.levels.length > 0 ? local('someone') : [],
+        );
       }),
-      { ...SEEDED, numRuns: 1000 },
+      { ...SEEDED, numRuns: rounds(1000) },
     );
   });
 
@@ -108,7 +114,12 @@ describe('the analyzer', () => {
       ).flat();
       expect(keys.length).to.be.below(400);
       expect(keys.join('').length).to.be.below(4000);
-      expect(analyzer.query(text).levels.reduce((sum, { condition }) => sum + sizeOf(condition), 0)).to.be.below(2000);
+      const { close, loose, guesses } = analyzer.query(text);
+      expect(
+        [close, loose, guesses]
+          .flatMap(({ levels }) => levels)
+          .reduce((sum, { condition }) => sum + sizeOf(condition), 0),
+      ).to.be.below(2000);
     });
   }
 });

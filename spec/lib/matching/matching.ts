@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { email, ids, local, phone } from '../../support/stores.js';
+import { examplePeople, examples, idOf } from './manual-examples.js';
 
 const shared = JSON.parse(readFileSync('spec/cases/search.json', 'utf8'));
 
@@ -137,18 +138,76 @@ const scripts = {
   }).map(([term, first]) => (first ? { term, first } : { term, none: true })),
 };
 
+const severalWords = {
+  people: [
+    ...named(
+      'p',
+      'Peter Adams',
+      'Peter Parker',
+      'Maria Alves',
+      'Maria Martin',
+      'Ann Ann',
+      'Ann Lee',
+      'Robert Hill',
+      'William Bell',
+    ),
+    ...named(
+      'q',
+      'Maria Kumar',
+      '李丽',
+      '李强',
+      'Na Na',
+      'Na Zhou',
+      'Дмитрий Дубов',
+      'Дмитрий Орлов',
+      'Meimei Zhao',
+      'Mary Ann Fox',
+    ),
+    { id: 'pzimmer', displayName: 'Peter Zimmer' },
+  ],
+  cases: [
+    { term: 'peter p', first: 'p2', without: ['p1', 'pzimmer'] },
+    { term: 'p peter', first: 'p2', without: ['p1', 'pzimmer'] },
+    { term: 'peter pzimmer', first: 'pzimmer' },
+    { term: 'maria mar', first: 'p4', without: ['p3'] },
+    { term: 'maria umar', first: 'q1' },
+    { term: 'ann ann', first: 'p5', without: ['p6'] },
+    { term: 'annann', first: 'p5', without: ['p6'] },
+    { term: 'li li', first: 'q2', without: ['q3'] },
+    { term: '那娜', first: 'q4', without: ['q5'] },
+    { term: 'dmitry d', first: 'q6', without: ['q7'] },
+    { term: 'bill b', first: 'p8' },
+    { term: 'mei-mei', first: 'q8' },
+    { term: 'maryann fox', first: 'q9' },
+    { term: 'sasha dima', none: true },
+    { term: 'peter peter', none: true },
+    { term: 'bob robert', none: true },
+    { term: 'maria aria', none: true },
+    { term: 'robert robetr', none: true },
+    // An ID gets no nickname and no guess.
+    { term: '@bob', none: true },
+    { term: '@peterparker', none: true },
+    { term: 'https://matrix.to/#/@pzimer:example.org', none: true },
+  ],
+};
+
 /** `create` resolves to a kit for example.org, in GB, that finds these people. */
-export function matchingCases(create) {
+export function matchingCases(create, { except } = {}) {
   for (const [title, { people, cases }] of Object.entries({
     'the everyday cases': shared,
     'the cases by script': scripts,
+    "the manual's examples": {
+      people: examplePeople,
+      cases: examples.map(({ term, name }) => ({ term, first: idOf(name) })),
+    },
+    'the cases of several words': severalWords,
   })) {
     describe(title, () => {
       let kit;
       before(async () => (kit = await create(people)));
       after(() => kit.close());
 
-      for (const { term, why, first, order, without, none } of cases) {
+      for (const { term, why, first, order, without, none } of cases.filter((each) => each.term !== except)) {
         it(`${JSON.stringify(term)}${why ? `: ${why}` : ''}`, async () => {
           const found = ids(await kit.directory.search({ term }));
           const expected = (names) => local(...names).map((userId) => userId.toLowerCase());

@@ -1,0 +1,171 @@
+/** What is tried when nobody matches. An index finds candidates by coarse conditions, and the kit then judges each. */
+import type { Condition } from '../../contracts/search-terms.js';
+import { all, any, isNever, NEVER, test, TYPO_LENGTH } from '../conditions.js';
+import { closeStage, type Level, type Stage } from '../levels.js';
+import type { Lexicon } from '../lexicon.js';
+import type { Phrase } from '../phrase.js';
+import { keystrokeKey } from '../scripts/hangul-typing.js';
+import type { Term } from '../term.js';
+import type { Ways } from '../ways.js';
+import { cut, type Group, groupsOf, joinWords, normalise, type Word } from '../words.js';
+import { koreanKeystrokes, onOtherLayouts } from './layouts.js';
+import { Likeness } from './likeness.js';
+import { withoutTitles } from './titles.js';
+import { sharingLetters, TWO_TYPOS_LENGTH } from './typos.js';
+
+export type GuessKind = 'layout' | 'fewer words' | 'sound' | 'typos';
+
+export interface Verdict {
+  readonly kind: GuessKind;
+  /** Lower is better. It is below 2. */
+  readonly cost: number;
+}
+
+/** Without a `cost`, it only brings candidates. */
+interface GuessLevel extends Level<GuessKind> {
+  readonly cost?: number;
+}
+
+interface Tools {
+  readonly lexicon: Lexicon;
+  readonly phraseOf: (groups: readonly Group[]) => Phrase;
+}
+
+// These bound the work that a term can cause.
+const MAX_WORDS = 5;
+const MAX_WORD_LENGTH = 24;
+const MIN_LETTERS = 3;
+const COST = { whole: 0, begun: 0.1, middleWord: 0.2, outerWord: 0.95 };
+
+export class Guesses implements Stage<GuessLevel> {
+  readonly levels: readonly GuessLevel[];
+  readonly anyLevel: Condition;
+  readonly #tools: Tools;
+  readonly #likeness: Likeness | undefined;
+
+  constructor(term: Term, tools: Tools) {
+    this.#tools = tools;
+    const text = term.pasted?.name ?? (term.isExact || term.isAddress ? '' : term.text);
+    const bare = withoutTitles(text);
+    const name = this.#phraseOf(bare);
+    const isShorter =
+      name && (term.pasted !== undefined || name.words.length < groupsOf(text, 2 * MAX_WORDS).flat().length);
+    // A name that comes with an address is taken at its word.
+    const words = name && !term.pasted ? name.words : [];
+    const groups = words.length > 0 ? groupsOf(bare, MAX_WORDS) : [];
+    this.#likeness = words.length > 0 ? new Likeness(words, tools.lexicon) : undefined;
+
+    const levels: GuessLevel[] = [
+      ...(isShorter ? this.#asTyped('fewer words', name, !term.pasted) : []),
+      ...(term.pasted || term.isAddress ? [] : this.#layouts(cut(term.raw))),
+      { kind: 'fewer words', condition: this.#without(groups, 'middle'), cost: COST.middleWord },
+      { kind: 'sound', condition: this.#soundingAlike(words, false) },
+      { kind: 'typos', condition: words.length === 1 ? mistyped(words, TYPO_LENGTH) : NEVER },
+      { kind: 'typos', condition: mistyped(words, MIN_LETTERS) },
+      { kind: 'fewer words', condition: this.#without(groups, 'outer'), cost: COST.outerWord },
+    ];
+    this.levels = levels.filter(({ condition }) => !isNever(condition));
+    this.anyLevel = any(...this.levels.map(({ condition }) => condition));
+  }
+
+  /** For somebody who stands on that level, and has these names. `undefined` if they are too far from the term. */
+  judge(level: number, names: () => readonly (readonly Word[])[]): Verdict | undefined {
+    const { kind = 'sound', cost } = this.levels[level] ?? {};
+    let best: Verdict | undefined = cost === undefined ? undefined : { kind, cost };
+    if (cost !== undefined && cost <= COST.begun) return best;
+    for (const name of names()) {
+      const difference = this.#likeness?.to(name);
+      if (difference && difference.cost < (best?.cost ?? Infinity)) best = difference;
+    }
+    return best;
+  }
+
+  /** `undefined` for text that is too short, too long, or has a number in it. */
+  #phraseOf(text: string): Phrase | undefined {
+    const groups = groupsOf(text, MAX_WORDS + 1);
+    const words = groups.flat().map(({ typed }) => typed);
+    const isFit = (word: string): boolean =>
+      word.length <= MAX_WORD_LENGTH && !/[\p{N}\u{10000}-\u{10ffff}]/u.test(word);
+    const isName =
+      words.length <= MAX_WORDS &&
+      words.every(isFit) &&
+      words.join('').length >= (/^[ -~]*$/.test(text) ? MIN_LETTERS : 2);
+    return isName ? this.#tools.phraseOf(groups) : undefined;
+  }
+
+  #asTyped(kind: GuessKind, phrase: Phrase, alsoBegun = true): GuessLevel[] {
+    return [
+      { kind, condition: phrase.every(({ whole }) => whole), cost: COST.whole },
+      { kind, condition: alsoBegun ? closeStage(phrase).anyLevel : NEVER, cost: COST.begun },
+    ];
+  }
+
+  #layouts(raw: string): GuessLevel[] {
+    const korean = koreanKeystrokes(raw);
+    const keys = korean === undefined ? [] : [keystrokeKey(korean)];
+    const phrases = onOtherLayouts(raw).flatMap((text) =>
+      text.length < MIN_LETTERS ? [] : (this.#phraseOf(normalise(text)) ?? []),
+    );
+    const begun = phrases.map((phrase) => phrase.every(({ start }) => start));
+    return [
+      {
+        kind: 'layout',
+        condition: any(
+          test('equals', ['sound'], ...keys),
+          ...phrases.map((phrase) => phrase.every(({ whole }) => whole)),
+        ),
+        cost: COST.whole,
+      },
+      { kind: 'layout', condition: any(test('prefix', ['sound'], ...keys), ...begun), cost: COST.begun },
+    ];
+  }
+
+  /** The term less a word or its initials, as long as two words are left. */
+  #without(groups: readonly Group[], which: 'middle' | 'outer'): Condition {
+    const last = groups.length - 1;
+    const isInner = (at: number): boolean => at > 0 && at < last;
+    const choices =
+      which === 'outer'
+        ? [groups.slice(1), groups.slice(0, -1)]
+        : [
+            ...groups.map((_, at) => (isInner(at) ? groups.toSpliced(at, 1) : [])),
+            last > 2 ? groups.filter((_, at) => !isInner(at)) : [],
+            groups.filter((group) => group.some(({ typed }) => typed.length > 1)),
+          ];
+    const beingTyped = which === 'middle' ? groups.at(-1)?.at(-1)?.typed : undefined;
+    return any(
+      ...choices
+        .filter(({ length }) => length > 1 && length < groups.length)
+        .map((kept) =>
+          this.#tools.phraseOf(kept).every((ways) => (ways.word.typed === beingTyped ? ways.spelt : ways.named)),
+        ),
+    );
+  }
+
+  /** Each word shares a skeleton with a word of the name. Two neighbours may do so as one, but only once. */
+  #soundingAlike(words: readonly Ways[], hasJoined: boolean): Condition {
+    const [first, second] = words;
+    if (!first) return NEVER;
+    const alike = (word: Word | undefined): Condition =>
+      test('equals', ['sound'], ...(word ? this.#tools.lexicon.formsOf(word).skeletons : []));
+    const then = (condition: Condition, rest: readonly Ways[], joined: boolean): Condition =>
+      rest.length === 0 ? condition : all(condition, this.#soundingAlike(rest, joined));
+    return any(
+      then(any(alike(first.word), first.named), words.slice(1), hasJoined),
+      second && !hasJoined
+        ? then(alike(joinWords([first.word, second.word])), words.slice(2), words.length > 4)
+        : NEVER,
+    );
+  }
+}
+
+/** One word has two typos, or is the last and has one before it is finished. The others are whole. */
+function mistyped(words: readonly Ways[], runLength: number): Condition {
+  return any(
+    ...words.map(({ word, plain }, at) => {
+      const least = at === words.length - 1 ? TYPO_LENGTH : TWO_TYPOS_LENGTH - 1;
+      if (word.unspaced || plain.length < least) return NEVER;
+      return all(...words.toSpliced(at, 1).map(({ whole }) => whole), sharingLetters(plain, runLength));
+    }),
+  );
+}

@@ -1,0 +1,81 @@
+import type { Condition } from '../contracts/search-terms.js';
+import { all, any, NEVER, test, WORDS } from './conditions.js';
+import { severalBeginWith } from './own-words.js';
+import { INSIDE_LENGTH, type Ways } from './ways.js';
+import { type Group, joinWords, type Word } from './words.js';
+
+type Pick = (ways: Ways) => Condition;
+
+// No name is typed with more, and the conditions grow with the square of the number.
+const MAX_COUNTED_WORDS = 6;
+
+interface Rules {
+  readonly forgivesTypos: boolean;
+  /** Whether neighbouring words may be tried as one. */
+  readonly canJoin: boolean;
+  readonly waysOf: (word: Word) => Ways;
+}
+
+/** The words of a term, and conditions on all of them. */
+export class Phrase {
+  readonly words: readonly Ways[];
+  readonly forgivesTypos: boolean;
+  readonly canJoin: boolean;
+  /** Whether each word needs one of its own. */
+  readonly countsWords: boolean;
+  readonly #groups: readonly { readonly words: readonly Ways[]; readonly joined: Ways | undefined }[];
+  readonly #own: readonly { readonly isShort: boolean; readonly condition: Condition }[];
+
+  constructor(groups: readonly Group[], { forgivesTypos, canJoin, waysOf }: Rules) {
+    this.#groups = groups.map((group) => {
+      const joined = joinWords(group);
+      return { words: group.map(waysOf), joined: joined && waysOf(joined) };
+    });
+    this.words = ([] as Ways[]).concat(...this.#groups.map(({ words }) => words));
+    this.forgivesTypos = forgivesTypos;
+    this.canJoin = canJoin && this.words.every(({ word }) => !word.unspaced && !/\d/.test(word.typed));
+    this.countsWords = this.words.length > 1 && this.words.length <= MAX_COUNTED_WORDS;
+    this.#own = this.countsWords ? this.#ownWords() : [];
+  }
+
+  /** Every word matches in the way that `pick` chooses. `anne-marie` may match as two words or as one. */
+  every(pick: Pick, how?: 'loosely'): Condition {
+    const each = this.#groups.map(({ words, joined }) => any(all(...words.map(pick)), joined ? pick(joined) : NEVER));
+    // A longer word may lie inside another, and then does not begin it.
+    for (const { isShort, condition } of this.#own) if (isShort || !how) each.push(condition);
+    return all(...each);
+  }
+
+  /** Two neighbours match as one word, by `asOne`, and the others as `pick` chooses. */
+  joined(pick: Pick, asOne: (text: string, isLast: boolean) => Condition): Condition {
+    const { words } = this;
+    if (!this.canJoin) return NEVER;
+    return any(
+      ...words.slice(1).map((word, at) => {
+        const others = words.filter((_, other) => other !== at && other !== at + 1);
+        return all(asOne((words[at]?.plain ?? '') + word.plain, at + 2 === words.length), ...others.map(pick));
+      }),
+    );
+  }
+
+  /** For each word that begins another, that the person has as many such words as the term. */
+  #ownWords(): { isShort: boolean; condition: Condition }[] {
+    return this.words.flatMap((short, at) => {
+      const others = this.words.filter((other, place) => place !== at && other.plain.startsWith(short.plain));
+      if (short.word.unspaced || others.length === 0) return [];
+      const isOnlyLonger = others.length === 1 && others[0]?.plain !== short.plain;
+      const nicknames = others.flatMap((other) => other.nicknames).filter((name) => !name.startsWith(short.plain));
+      const joined = this.#groups.filter(
+        ({ words }) => words.includes(short) || others.some((other) => words.includes(other)),
+      );
+      const condition = any(
+        severalBeginWith(others.length + 1, [short.plain, ...short.scriptKeys]),
+        // In these cases the longer word does not take one that the shorter could have.
+        isOnlyLonger ? short.whole : NEVER,
+        test('equals', WORDS, ...nicknames),
+        ...joined.map((group) => group.joined?.spelt ?? NEVER),
+      );
+      return [{ isShort: short.plain.length < INSIDE_LENGTH, condition }];
+    });
+  }
+}
