@@ -35,6 +35,12 @@ const megabytes = (await retained()) - before;
 
 const speed = await timeSearches(search, terms);
 
+// Two wrong letters in a row, which nothing above the guesses forgives.
+const mistyped = terms
+  .filter((term, at) => at % 10 === 0 && term.length > 9)
+  .map((term) => `${term.slice(0, -4)}qx${term.slice(-2)}`);
+const guessing = search.kit ? (await timeSearches(search, mistyped)).p99 : 0;
+
 const refreshes = {};
 for (const [what, every] of search.kit
   ? [
@@ -48,4 +54,4 @@ for (const [what, every] of search.kit
   refreshes[what] = { seconds, stall };
 }
 
-console.log(JSON.stringify({ ...speed, build, megabytes, refreshes }));
+console.log(JSON.stringify({ ...speed, guessing, build, megabytes, refreshes }));

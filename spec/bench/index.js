@@ -54,7 +54,8 @@ table(
 const stalls = rounds.flatMap(([, { build, refreshes }]) =>
   [build, ...Object.values(refreshes)].map(({ stall }) => stall),
 );
-target('p99 against FlexSearch', kit.p99 / flex.p99, { atMost: 0.25 });
+target('p99 against FlexSearch', kit.p99 / flex.p99, { atMost: 0.1 });
+target("p99 of searches that need guesses, against FlexSearch's p99", kit.guessing / flex.p99, { atMost: 1 });
 target('build time against FlexSearch', kit.build.seconds / flex.build.seconds, { atMost: 1 });
 target('memory against FlexSearch', kit.megabytes / flex.megabytes, { atMost: 1 });
 target('longest stall in any round at 100,000, ms', Math.max(...stalls), { atMost: 50 });

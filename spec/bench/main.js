@@ -15,6 +15,7 @@ const BENCHMARKS = [
   'start',
   'memory',
   'release',
+  'names',
 ];
 
 const asked = process.argv.slice(2);
@@ -27,7 +28,7 @@ if (unknown.length > 0) {
 console.log(
   `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB`,
 );
-for (const name of asked.length > 0 ? asked : BENCHMARKS) {
+for (const name of asked.length > 0 ? asked : BENCHMARKS.filter((each) => each !== 'names' || process.env.NAME_PARTS)) {
   console.log(`\n# ${name}`);
   const file = fileURLToPath(new URL(`${name}.js`, import.meta.url));
   if (spawnSync(process.execPath, [file], { stdio: 'inherit' }).status !== 0) process.exitCode = 1;

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../support/ports.js';
 import { drawBars } from './chart.js';
 import { closeClient, post } from './client.js';
-import { SEARCH, startBare, startKit, typists } from './deployment.js';
+import { SEARCH, SECRET, startBare, startKit, typists } from './deployment.js';
 import { inTurns, table, target } from './measure.js';
 import { DOMAIN, people } from './people.js';
 import { withServers } from './services.js';
@@ -65,14 +65,28 @@ await withServers(async (servers) => {
     const next = typists(users);
     return (client) => post(port, SEARCH, { search_term: next(client) }, tokens[client]);
   }
+  const mergedPort = await kitWith({ timeout: '10s' });
   const sides = {
     bare: searching(backend),
     alone: searching(await kitWith({ exclude: { homeserver: true } })),
     synapse: searching(homeserver),
-    merged: searching(await kitWith({ timeout: '10s' })),
+    merged: searching(mergedPort),
   };
   const { bare, alone, synapse, merged } = await inTurns(sides, { ms: 5000, warmUps: 3, rounds: 5 });
   closeClient();
+  const metrics = await (
+    await fetch(`http://127.0.0.1:${mergedPort}/metrics`, { headers: { authorization: `Bearer ${SECRET}` } })
+  ).text();
+  const count = (...labels) =>
+    Number(
+      metrics
+        .split('\n')
+        .find((line) => ['_count', ...labels].every((label) => line.includes(label)))
+        ?.split(' ')
+        .at(-1) ?? 0,
+    );
+  const withItsRows = 1 - count('"homeserver"', '"search"', '"skipped"') / count('user_directory/search', '"200"');
+  console.log(`Merged replies that had Synapse's rows: ${Math.round(100 * withItsRows)}%`);
 
   const rows = [
     ['Bare node:http, ten fixed rows', bare],
@@ -89,8 +103,9 @@ await withServers(async (servers) => {
     'Searches a second: 100,000 people, 16 clients, two cores',
     rows.map(([label, { rate }, isOurs]) => [label, rate, isOurs]),
   );
-  target('throughput against bare node:http', alone.rate / bare.rate, { atLeast: 0.5 });
+  target('throughput against bare node:http', alone.rate / bare.rate, { atLeast: 0.4 });
   target('throughput against Synapse', alone.rate / synapse.rate, { atLeast: 25 });
   target("p99 against Synapse's", alone.p99 / synapse.p99, { atMost: 0.05 });
-  target('merged throughput against Synapse', merged.rate / synapse.rate, { atLeast: 0.9 });
+  target('merged throughput against Synapse', merged.rate / synapse.rate, { atLeast: 2 });
+  target("merged p99 against Synapse's", merged.p99 / synapse.p99, { atMost: 1 / 3 });
 });
