@@ -4,7 +4,7 @@ import { severalBeginWith } from './own-words.js';
 import { INSIDE_LENGTH, type Ways } from './ways.js';
 import { type Group, joinWords, type Word } from './words.js';
 
-type Pick = (ways: Ways) => Condition;
+type Choice = (ways: Ways) => Condition;
 
 // No name is typed with more, and the conditions grow with the square of the number.
 const MAX_COUNTED_WORDS = 6;
@@ -39,7 +39,7 @@ export class Phrase {
   }
 
   /** Every word matches in the way that `pick` chooses. `anne-marie` may match as two words or as one. */
-  every(pick: Pick, how?: 'loosely'): Condition {
+  every(pick: Choice, how?: 'loosely'): Condition {
     const each = this.#groups.map(({ words, joined }) => any(all(...words.map(pick)), joined ? pick(joined) : NEVER));
     // A longer word may lie inside another, and then does not begin it.
     for (const { isShort, condition } of this.#own) if (isShort || !how) each.push(condition);
@@ -47,7 +47,7 @@ export class Phrase {
   }
 
   /** Two neighbours match as one word, by `asOne`, and the others as `pick` chooses. */
-  joined(pick: Pick, asOne: (text: string, isLast: boolean) => Condition): Condition {
+  joined(pick: Choice, asOne: (text: string, isLast: boolean) => Condition): Condition {
     const { words } = this;
     if (!this.canJoin) return NEVER;
     return any(
