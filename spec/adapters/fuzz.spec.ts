@@ -9,7 +9,7 @@ import { testKit } from '../../adapters/testing/index.js';
 import { ConfigError } from '../../lib/index.js';
 import { parseUserId, userFromInput, userFromStore } from '../../lib/matrix/user-id.js';
 import { isTooHeavy } from '../../lib/runtime/json-weight.js';
-import { folder, kitWith, rounds,SEEDED, using } from '../support/harness.js';
+import { folder, kitWith, rounds, SEEDED, using } from '../support/harness.js';
 
 const madeOf = (units, maxLength = 20) =>
   fc.string({

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { UnavailableError } from '../../../lib/index.js';
-import { later, rejection, rounds,SEEDED, until } from '../../support/harness.js';
+import { later, rejection, rounds, SEEDED, until } from '../../support/harness.js';
 import { launch } from '../../support/process.js';
 import { context, email } from '../../support/stores.js';
 import { allEnd, isRunning, scripted } from './scripts.js';

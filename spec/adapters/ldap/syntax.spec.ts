@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { FilterParser } from 'ldapts';
 import { dnsDomainOf, leadingValue } from '../../../adapters/ldap/dn.js';
 import { filledIn, parseFilter } from '../../../adapters/ldap/filter-syntax.js';
-import { rounds,SEEDED } from '../../support/harness.js';
+import { rounds, SEEDED } from '../../support/harness.js';
 
 describe('an LDAP filter', () => {
   const nasty = fc.string({ unit: fc.constantFrom(...'()*\\&|!=\0 $a2céｋ😀', '%3pid', '$&', '\\c3'), minLength: 1 });

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { bind, compile } from '../../../adapters/sql/statement.js';
 import { tokenise } from '../../../adapters/sql/tokens.js';
-import { rounds,SEEDED } from '../../support/harness.js';
+import { rounds, SEEDED } from '../../support/harness.js';
 
 describe('an SQL query', () => {
   const HIDING_PLACES = {

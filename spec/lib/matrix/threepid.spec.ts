@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { parsePhone } from '../../../lib/matrix/phone.js';
 import { canonicalThreepid, storedThreepid } from '../../../lib/matrix/threepid.js';
-import { rounds,SEEDED } from '../../support/harness.js';
+import { rounds, SEEDED } from '../../support/harness.js';
 
 describe('3PIDs', () => {
   for (const [medium, address, canonical, country] of [

@@ -8,7 +8,7 @@ import {
   userFromInput,
   userFromStore,
 } from '../../../lib/matrix/user-id.js';
-import { rounds,SEEDED } from '../../support/harness.js';
+import { rounds, SEEDED } from '../../support/harness.js';
 
 describe('user IDs', () => {
   for (const [id, userId] of [

@@ -8,7 +8,7 @@ import { EmbeddedIndex } from '../../../lib/search/embedded/embedded-index.js';
 import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
 import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
 import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
-import { kitWith, rounds,SEEDED } from '../../support/harness.js';
+import { kitWith, rounds, SEEDED } from '../../support/harness.js';
 import { listedStore } from '../../support/stores.js';
 
 describe('the embedded index', function () {
