@@ -3,7 +3,7 @@ import type { Mapping, Person, StoreUser, Threepid } from '../../lib/contracts/p
 import { Analyzer } from '../../lib/matching/analyzer.js';
 import { addressKey } from '../../lib/matching/keys.js';
 import type { Query } from '../../lib/matching/query.js';
-import { counted, type Rank, rankOf } from '../../lib/matching/ranking.js';
+import { byRank, counted, type Rank, rankOf } from '../../lib/matching/ranking.js';
 import { canonicalThreepid, threepidKey } from '../../lib/matrix/threepid.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { Pacer } from '../../lib/runtime/pacer.js';
@@ -70,7 +70,10 @@ export class Members {
   }
 
   /** Everybody who matches, best first, by a plain scan. */
-  async search(by: 'name' | 'threepid', term: string, signal: AbortSignal): Promise<StoreUser[]> {
+  async search(
+    { by, term, everyStage }: { by: 'name' | 'threepid'; term: string; everyStage: boolean },
+    signal: AbortSignal,
+  ): Promise<StoreUser[]> {
     const query = this.#analyzer.query(term, { threepids: by === 'threepid' });
     const ranks: Rank[] = [];
     const pacer = new Pacer(signal);
@@ -79,6 +82,7 @@ export class Members {
         ranks.push(rankOf(query, this.#analyzer.analyse(person.userId, [person])));
       if (pacer.due) await pacer.rest();
     }
-    return counted(query, ranks).flatMap(({ userId }) => this.#members.get(userId)?.user ?? []);
+    const found = everyStage ? ranks.filter(({ kind }) => kind).sort(byRank) : counted(query, ranks);
+    return found.flatMap(({ userId }) => this.#members.get(userId)?.user ?? []);
   }
 }

@@ -1,9 +1,9 @@
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Profile, StoreUser } from '../../lib/contracts/people.js';
-import type { Store } from '../../lib/contracts/store.js';
+import type { DirectoryProvider, Store } from '../../lib/contracts/store.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { refine, type Setting } from '../../lib/settings/setting.js';
-import { MATCHES_AS_THE_KIT } from '../../lib/stores/kit-matching.js';
+import { matchingAsTheKit } from '../../lib/stores/kit-matching.js';
 import { mappingsIn } from '../wire/lookups.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
 import type { Origin } from '../wire/store-settings.js';
@@ -36,6 +36,15 @@ function createStore({ name, enabled, index, identities }: MemorySettings): Stor
     tally?.finish();
   }
 
+  const searching = (everyStage: boolean): DirectoryProvider => ({
+    async search({ by, term, limit }, context) {
+      const users = await membersFor(context).search({ by, term, everyStage }, context.signal);
+      return { users: users.slice(0, limit), limited: users.length > limit };
+    },
+  });
+  const directory = searching(false);
+  matchingAsTheKit.set(directory, { withEveryStage: searching(true) });
+
   return {
     name,
     users: index ? { list } : undefined,
@@ -48,13 +57,7 @@ function createStore({ name, enabled, index, identities }: MemorySettings): Stor
             return matches && member?.password ? { id: member.user.id, ...profileOf(member.person) } : undefined;
           },
         },
-    directory: {
-      ...{ [MATCHES_AS_THE_KIT]: true },
-      async search({ by, term, limit }, context) {
-        const users = await membersFor(context).search(by, term, context.signal);
-        return { users: users.slice(0, limit), limited: users.length > limit };
-      },
-    },
+    directory,
     identity: {
       listsUsers: true,
       async lookup(threepids, context) {

@@ -10,7 +10,7 @@ import { callerKey, homeserverProbe } from '../links/sign-in.js';
 import { searchWords } from '../matching/live-words.js';
 import { userFromInput } from '../matrix/user-id.js';
 import { Pacer } from '../runtime/pacer.js';
-import { matchesAsTheKit } from '../stores/kit-matching.js';
+import { matchingAsTheKit } from '../stores/kit-matching.js';
 import { reportSkipped, toPerson } from '../stores/person.js';
 import { isVerbatim, type StoreLink } from '../stores/store-links.js';
 
@@ -26,6 +26,8 @@ export interface LiveQuestion {
   /** As typed. */
   readonly term: string;
   readonly limit: number;
+  /** The requester may not get to see every row. */
+  readonly hidesRows: boolean;
   readonly call: LinkCall;
   /** The time that a whole search has. */
   readonly span: number;
@@ -59,14 +61,16 @@ function idBeingTyped(term: string, realm: Realm): { username: string; start: st
 
 export function askStore(
   link: StoreLink,
-  directory: DirectoryProvider,
+  provider: DirectoryProvider,
   by: 'name' | 'threepid',
-  { term, limit, call, span, realm }: LiveQuestion,
+  { term, limit, hidesRows, call, span, realm }: LiveQuestion,
 ): Promise<SourceResult> {
   const meant = by === 'name' ? idBeingTyped(term, realm) : undefined;
   const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
   const bare = by === 'name' && !meant ? searchWords(query.term).join(' ') : '';
-  const how = by === 'name' && matchesAsTheKit(directory) ? 'kit' : by;
+  const asTheKit = by === 'name' ? matchingAsTheKit.get(provider) : undefined;
+  const directory = asTheKit && hidesRows ? asTheKit.withEveryStage : provider;
+  const how = asTheKit ? 'kit' : by;
   const probe: Probe = {
     timeout: span,
     run: (context) =>

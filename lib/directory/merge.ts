@@ -1,11 +1,11 @@
 import type { Person } from '../contracts/people.js';
 import type { Analyzer } from '../matching/analyzer.js';
 import type { Query } from '../matching/query.js';
-import { confirm, needsConfirming, rankAt, rankOf, type StageName } from '../matching/ranking.js';
+import { confirm, needsConfirming, rankAt, rankOf, type StageName, stagesThatCount } from '../matching/ranking.js';
 import { Pacer } from '../runtime/pacer.js';
 import type { IndexHit } from '../search/reader.js';
 import type { Answers } from './answers.js';
-import { bestFirst, type Candidate, type Ranker } from './shortlist.js';
+import { bestFirst, type Candidate, type Ranker, ranksOf } from './shortlist.js';
 
 interface Rules {
   readonly analyzer: Analyzer;
@@ -33,7 +33,7 @@ export class Merge {
     const rank = rankOf(this.#query, analyzer.analyse(userId, rows), { preferLocal, ownsAddress });
     // A backend may match on things that it does not show us. But not on a domain, which would list everybody.
     const isVouchedFor = (row: Person): boolean =>
-      this.#live.has(row) && this.#live.get(row) !== 'kit' && !analyzer.matchesDomainOnly(this.#query, row);
+      this.#isFinding(row) && !analyzer.matchesDomainOnly(this.#query, row);
     return rank.kind || rows.some(isVouchedFor) ? { userId, rows, rank } : undefined;
   };
 
@@ -48,6 +48,14 @@ export class Merge {
     };
     const check = needsConfirming(this.#query, rank) ? settle : undefined;
     return { userId, rows: validRows ?? rows, rank, needsReranking: validRows !== undefined, confirm: check };
+  }
+
+  /** One source's guess gives way to another's match. A backend's own finding stays, whatever we make of it. */
+  thatCount(found: readonly Candidate[]): Candidate[] {
+    const counts = stagesThatCount(this.#query, ranksOf(found));
+    return found.filter(
+      ({ rank, rows }) => !rank.stage || counts[rank.stage] || rows.some((row) => this.#isFinding(row)),
+    );
   }
 
   /** The live rows and `more`, merged by user ID, with the index's best among them; best first. */
@@ -72,5 +80,10 @@ export class Merge {
       if (pacer.due) await pacer.rest();
     }
     return candidates.sort(bestFirst);
+  }
+
+  /** A backend found it by rules of its own. */
+  #isFinding(row: Person): boolean {
+    return (this.#live.get(row) ?? 'kit') !== 'kit';
   }
 }

@@ -1,18 +1,16 @@
 import { UnavailableError } from '../contracts/errors.js';
-import { HOMESERVER } from '../contracts/part-names.js';
 import type { Person } from '../contracts/people.js';
 import type { Core } from '../core/core.js';
 import { Deadline } from '../links/deadline.js';
 import { type LinkCall, orOutage } from '../links/link.js';
 import type { Query } from '../matching/query.js';
 import { wantsGuesses } from '../matching/ranking.js';
-import { endsWithin } from '../runtime/waiting.js';
 import type { IndexReader } from '../search/reader.js';
 import type { Viewer } from '../visibility/visibility.js';
 import { Answers } from './answers.js';
-import { Backlog } from './backlog.js';
+import { HomeserverSearch } from './homeserver-search.js';
 import { askIndex, askIndexForGuesses, type IndexSearch } from './index-search.js';
-import { askHomeserver, askStore, type LiveQuestion } from './live-sources.js';
+import { askStore, type LiveQuestion } from './live-sources.js';
 import { Merge } from './merge.js';
 import { type Plan, planSearch, type Situation, type SourceFacts } from './plan.js';
 import { checked, type SearchRequest } from './request.js';
@@ -34,14 +32,14 @@ const ROWS_BEFORE_HIDING = 1000;
 interface Shared {
   readonly core: Core;
   readonly sources: readonly Omit<SourceFacts, 'isListed'>[];
-  readonly backlog: Backlog;
+  readonly homeserver: HomeserverSearch | undefined;
 }
 
 /** One search: plan, ask, merge, cut. */
 class OneSearch {
   readonly #core: Core;
   readonly #sources: Shared['sources'];
-  readonly #backlog: Backlog;
+  readonly #homeserver: Shared['homeserver'];
   readonly #request: SearchRequest & { readonly limit: number };
   readonly #deadline: Deadline;
   readonly #query: Query;
@@ -50,7 +48,7 @@ class OneSearch {
   readonly #viewer: Viewer;
   #askedLive: readonly string[] = [];
 
-  constructor({ core, sources, backlog }: Shared, request: SearchRequest) {
+  constructor({ core, sources, homeserver }: Shared, request: SearchRequest) {
     const { analyzer, byPrecedence, visibility } = core;
     const { directory, limits } = core.settings;
     const { term, requester, signal } = (this.#request = checked(request, limits));
@@ -58,7 +56,7 @@ class OneSearch {
     signal?.throwIfAborted();
     this.#core = core;
     this.#sources = sources;
-    this.#backlog = backlog;
+    this.#homeserver = homeserver;
     this.#deadline = new Deadline(directory.timeout, { requester, signal });
     this.#query = analyzer.query(term, { maxWords: limits.termWords, threepids: !directory.exclude.threepid });
     this.#rows = new Merge(this.#query, live, { analyzer, byPrecedence, preferLocal: directory.preferLocal });
@@ -71,7 +69,7 @@ class OneSearch {
     const asking = this.#ask(plan, this.#deadline.forFirstCall);
     await Promise.all([asking, this.#askHomeserver(asking)]);
     const found = await this.#merge();
-    return this.#cut(wantsGuesses(ranksOf(found)) ? await this.#withGuesses(found) : this.#withoutGuesses(found));
+    return this.#cut(wantsGuesses(ranksOf(found)) ? await this.#withGuesses(found) : found);
   }
 
   // Plan
@@ -129,33 +127,17 @@ class OneSearch {
     );
   }
 
-  /** A page that the index has filled waits only briefly for it, and does not ask it while it is behind. */
-  async #askHomeserver(others: Promise<void>): Promise<void> {
-    const { homeserver, settings } = this.#core;
+  #askHomeserver(others: Promise<void>): Promise<void> | undefined {
     const { caller, limit } = this.#request;
-    if (!homeserver || !caller || settings.directory.exclude.homeserver) return;
-    const began = performance.now();
-    const canDoWithout = (): boolean => !this.#query.term.isExact && (this.#answers.fromIndex?.length ?? -1) >= limit;
-    const isBehind = this.#backlog.isBehind && !this.#query.term.isExact;
-    if (isBehind) await others;
-    if (isBehind && canDoWithout()) {
-      this.#goWithoutHomeserver();
-      return;
-    }
-
-    const call = isBehind ? this.#deadline.forLaterCall : this.#deadline.forFirstCall;
-    const answer = askHomeserver(homeserver, caller, this.#question(call));
-    const ended = orOutage(answer);
-    await Promise.race([ended, others]);
-    if (canDoWithout() && !(await endsWithin(ended, began + settings.directory.homeserverWait - performance.now()))) {
-      this.#backlog.add(ended);
-      this.#goWithoutHomeserver();
-    } else await this.#answers.collect([answer]);
-  }
-
-  #goWithoutHomeserver(): void {
-    this.#answers.isCut = true;
-    this.#core.metrics.storeCall(HOMESERVER, 'search', 'skipped', 0);
+    if (!caller) return undefined;
+    return this.#homeserver?.ask({
+      caller,
+      answers: this.#answers,
+      others,
+      // Only the homeserver may know the person whom an ID names.
+      enough: this.#query.term.isExact ? Infinity : limit,
+      question: (isLate) => this.#question(isLate ? this.#deadline.forLaterCall : this.#deadline.forFirstCall),
+    });
   }
 
   #indexSearch(reader: IndexReader): IndexSearch {
@@ -176,7 +158,14 @@ class OneSearch {
     const { limit } = this.#request;
     const { visibility, settings, realm } = this.#core;
     const rows = Math.max(limit, visibility.hidesRows ? ROWS_BEFORE_HIDING : 1);
-    return { term: this.#query.term.raw, limit: rows, call, span: settings.directory.timeout, realm };
+    return {
+      term: this.#query.term.raw,
+      limit: rows,
+      hidesRows: visibility.hidesRows,
+      call,
+      span: settings.directory.timeout,
+      realm,
+    };
   }
 
   // Merge
@@ -189,7 +178,7 @@ class OneSearch {
     const more = fromIndex ? await this.#indexedRowsOfLivePeople(fromIndex) : [];
     const shortlist = this.#shortlist();
     await shortlist.offer(await this.#rows.combine(fromIndex ?? [], more, this.#request.signal));
-    return shortlist.best;
+    return this.#rows.thatCount(shortlist.best);
   }
 
   /** A person whom only a live source found is still shown with the name that an indexed store gives them. */
@@ -223,14 +212,6 @@ class OneSearch {
     return this.#merge();
   }
 
-  /** One source's guess gives way to another's match. A backend's own finding stays, whatever we make of it. */
-  #withoutGuesses(found: readonly Candidate[]): readonly Candidate[] {
-    const { live } = this.#answers;
-    return found.filter(
-      ({ rank, rows }) => rank.stage !== 'guesses' || rows.some((row) => (live.get(row) ?? 'kit') !== 'kit'),
-    );
-  }
-
   // Cut
 
   #cut(best: readonly Candidate[]): Found {
@@ -248,6 +229,8 @@ export function searcher(core: Core): Search {
     core.stores.some((link) => link.name === name && link.target.directory !== undefined);
   const names = new Set([...core.stores.map(({ name }) => name), ...indexed.keys()]);
   const sources = [...names].map((name) => ({ name, isIndexed: indexed.has(name), canSearch: canSearch(name) }));
-  const shared = { core, sources, backlog: new Backlog() };
+  const { exclude, homeserverWait } = core.settings.directory;
+  const link = exclude.homeserver ? undefined : core.homeserver;
+  const shared = { core, sources, homeserver: link && new HomeserverSearch(link, homeserverWait, core.metrics) };
   return async (request) => new OneSearch(shared, request).run();
 }

@@ -6,14 +6,14 @@ export interface Pasted {
   readonly name: string;
 }
 
-const END = String.raw`[^\s<>()[\]"?]+`;
+const END = String.raw`[^\s<>()[\]"?#]+`;
 const LINKS: readonly (readonly [RegExp, string])[] = [
   [new RegExp(String.raw`(?:matrix\.to/?#/?|/#/user/)(?:@|%40)(${END})`, 'i'), '@'],
   [new RegExp(String.raw`(?:^|[\s<([])matrix:(?://[^/\s]*/)?(?:u|user)/(${END})`, 'i'), '@'],
   [new RegExp(String.raw`(?:^|[\s<([])mailto:\s?(${END})`, 'i'), ''],
 ];
-const ID = /(?:^|[\s<([])(@[^\s:@]+:[\w.-]*\w(?::\d+)?)(?=$|[\s>)\],;.])/;
-const ADDRESS = /(?:^|[\s<(["])([^\s<>()[\]",;:@]+@[^\s<>()[\]",;:@]+)/;
+const ID = /(?:^|[\s<(["'`“‘])(@[^\s:@]+:[\w.-]*\w(?::\d+)?)(?=$|[\s>)\],;."'`”’])/;
+const ADDRESS = /(?:^|[\s<(["`“‘:])([^\s<>()[\]"`“”‘,;:@]+@[^\s<>()[\]"`“”’,;:@]+)/;
 
 function decoded(text: string): string {
   try {
@@ -50,6 +50,7 @@ export function readPasted(raw: string): Pasted | undefined {
   if (id) return id[1] === raw.replace(/\.$/, '') ? undefined : found(id[1] ?? '', id);
   const address = ADDRESS.exec(raw);
   // Without a dot in its domain it is still being typed, or is the start of an ID such as kim@corp:example.org.
-  const isWhole = address && /@.+\..*[^.]/.test(address[1] ?? '') && raw[address.index + address[0].length] !== ':';
-  return isWhole && address[1] !== raw ? found(tidy(address[1] ?? ''), address) : undefined;
+  const isWhole =
+    address && /@.+\..*[^.]/.test(tidy(address[1] ?? '')) && raw[address.index + address[0].length] !== ':';
+  return isWhole ? found(tidy(address[1] ?? ''), address) : undefined;
 }

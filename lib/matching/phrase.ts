@@ -34,7 +34,8 @@ export class Phrase {
     this.words = ([] as Ways[]).concat(...this.#groups.map(({ words }) => words));
     this.forgivesTypos = forgivesTypos;
     this.canJoin = canJoin && this.words.every(({ word }) => !word.unspaced && !/\d/.test(word.typed));
-    this.countsWords = this.words.length > 1 && this.words.length <= MAX_COUNTED_WORDS;
+    // In `Anna Lee @anna`, the ID repeats the name.
+    this.countsWords = forgivesTypos && this.words.length > 1 && this.words.length <= MAX_COUNTED_WORDS;
     this.#own = this.countsWords ? this.#ownWords() : [];
   }
 

@@ -58,7 +58,7 @@ export function confirm(
   rules: RankingRules,
 ): Rank | undefined {
   if (stage === 'guesses') {
-    const verdict = query.guesses.judge(level, () => person.names);
+    const verdict = query.guesses.judge(level, person);
     return verdict && rankFrom(person, stage, verdict.kind, verdict.cost, rules);
   }
   const rank = rankAt(query, stage, level, person, rules);
@@ -83,10 +83,16 @@ export const wantsLoose = (query: Query, found: readonly Rank[]): boolean =>
 
 export const wantsGuesses = (found: readonly Rank[]): boolean => found.every(({ stage }) => stage === 'guesses');
 
+export const stagesThatCount = (query: Query, found: readonly Rank[]): Record<StageName, boolean> => ({
+  close: true,
+  loose: wantsLoose(query, found),
+  guesses: wantsGuesses(found),
+});
+
 /** Of everybody's ranks, those that a search gives. */
 export function counted(query: Query, ranks: readonly Rank[]): Rank[] {
   const found = ranks.filter(({ kind }) => kind);
-  const counts = { close: true, loose: wantsLoose(query, found), guesses: wantsGuesses(found) };
+  const counts = stagesThatCount(query, found);
   return found.filter(({ stage }) => stage && counts[stage]).sort(byRank);
 }
 

@@ -23,6 +23,8 @@ export interface Term {
   readonly isExact: boolean;
 }
 
+export const isExact = (text: string): boolean => /@|\S:/.test(text);
+
 const PHONE = /^(?:tel:)?[+(\d][\d\s().\p{Pd}/+]{5,24}$/u;
 
 function phoneNumbers(text: string, defaultCountry: string | undefined): { numbers: string[]; possible: boolean } {
@@ -53,6 +55,6 @@ export function readTerm(given: string, maxWords: number, defaultCountry?: strin
     addresses: [...new Set([...written, ...numbers])],
     addressStart: written.length === 0 || typed.includes(' ') ? undefined : typed.includes('@') ? typed : `${typed}@`,
     isAddress: possible || /^[^\s@]+@[^\s@]+\.[^\s@.]{2,}$/.test(typed),
-    isExact: /@|\S:/.test(typed),
+    isExact: isExact(typed),
   };
 }

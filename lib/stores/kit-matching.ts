@@ -1,6 +1,7 @@
 import type { DirectoryProvider } from '../contracts/store.js';
 
-/** Marks a provider that finds people by the kit's own rules. A row of it that those rules turn down has no other reason to be shown. */
-export const MATCHES_AS_THE_KIT = Symbol('matches as the kit');
-
-export const matchesAsTheKit = (provider: DirectoryProvider): boolean => MATCHES_AS_THE_KIT in provider;
+/**
+ * The providers that find people by the kit's own rules. A row of theirs that those rules turn down has no other reason to be shown.
+ * Each has a twin that gives guesses even beside a match, for when the match may be hidden.
+ */
+export const matchingAsTheKit = new WeakMap<DirectoryProvider, { readonly withEveryStage: DirectoryProvider }>();

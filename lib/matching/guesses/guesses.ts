@@ -1,11 +1,12 @@
 /** What is tried when nobody matches. An index finds candidates by coarse conditions, and the kit then judges each. */
 import type { Condition } from '../../contracts/search-terms.js';
-import { all, any, isNever, NEVER, test, TYPO_LENGTH } from '../conditions.js';
+import type { Analysis } from '../analysis.js';
+import { all, any, holds, isNever, NEVER, test, TYPO_LENGTH } from '../conditions.js';
 import { closeStage, type Level, type Stage } from '../levels.js';
 import type { Lexicon } from '../lexicon.js';
 import type { Phrase } from '../phrase.js';
 import { keystrokeKey } from '../scripts/hangul-typing.js';
-import type { Term } from '../term.js';
+import { isExact, type Term } from '../term.js';
 import type { Ways } from '../ways.js';
 import { cut, type Group, groupsOf, joinWords, normalise, type Word } from '../words.js';
 import { koreanKeystrokes, onOtherLayouts } from './layouts.js';
@@ -45,11 +46,11 @@ export class Guesses implements Stage<GuessLevel> {
 
   constructor(term: Term, tools: Tools) {
     this.#tools = tools;
-    const text = term.pasted?.name ?? (term.isExact || term.isAddress ? '' : term.text);
+    const text = term.pasted?.name ?? (term.isAddress || term.raw.trimStart().startsWith('@') ? '' : term.text);
     const bare = withoutTitles(text);
-    const name = this.#phraseOf(bare);
-    const isShorter =
-      name && (term.pasted !== undefined || name.words.length < groupsOf(text, 2 * MAX_WORDS).flat().length);
+    const name = isExact(bare) ? undefined : this.#phraseOf(bare);
+    const lettersOf = (each: string): string => each.replace(/[^\p{L}\p{N}]/gu, '');
+    const isShorter = name && (term.pasted !== undefined || lettersOf(bare) !== lettersOf(text));
     // A name that comes with an address is taken at its word.
     const words = name && !term.pasted ? name.words : [];
     const groups = words.length > 0 ? groupsOf(bare, MAX_WORDS) : [];
@@ -68,16 +69,20 @@ export class Guesses implements Stage<GuessLevel> {
     this.anyLevel = any(...this.levels.map(({ condition }) => condition));
   }
 
-  /** For somebody who stands on that level, and has these names. `undefined` if they are too far from the term. */
-  judge(level: number, names: () => readonly (readonly Word[])[]): Verdict | undefined {
+  /** For somebody who stands on that level. `undefined` if they are too far from the term. */
+  judge(level: number, person: Analysis): Verdict | undefined {
     const { kind = 'sound', cost } = this.levels[level] ?? {};
     let best: Verdict | undefined = cost === undefined ? undefined : { kind, cost };
     if (cost !== undefined && cost <= COST.begun) return best;
-    for (const name of names()) {
+    for (const name of person.names) {
       const difference = this.#likeness?.to(name);
       if (difference && difference.cost < (best?.cost ?? Infinity)) best = difference;
     }
-    return best;
+    // This level only brought them as a candidate, but a later one may take them as they are.
+    const later = best
+      ? undefined
+      : this.levels.slice(level).find((each) => each.cost !== undefined && holds(each.condition, person.keys));
+    return later?.cost === undefined ? best : { kind: later.kind, cost: later.cost };
   }
 
   /** `undefined` for text that is too short, too long, or has a number in it. */
@@ -101,8 +106,7 @@ export class Guesses implements Stage<GuessLevel> {
   }
 
   #layouts(raw: string): GuessLevel[] {
-    const korean = koreanKeystrokes(raw);
-    const keys = korean === undefined ? [] : [keystrokeKey(korean)];
+    const keys = koreanKeystrokes(raw).map(keystrokeKey);
     const phrases = onOtherLayouts(raw).flatMap((text) =>
       text.length < MIN_LETTERS ? [] : (this.#phraseOf(normalise(text)) ?? []),
     );
@@ -131,13 +135,16 @@ export class Guesses implements Stage<GuessLevel> {
             ...groups.map((_, at) => (isInner(at) ? groups.toSpliced(at, 1) : [])),
             last > 2 ? groups.filter((_, at) => !isInner(at)) : [],
             groups.filter((group) => group.some(({ typed }) => typed.length > 1)),
+            withOneInitial(groups),
           ];
     const beingTyped = which === 'middle' ? groups.at(-1)?.at(-1)?.typed : undefined;
     return any(
       ...choices
-        .filter(({ length }) => length > 1 && length < groups.length)
+        .filter((kept) => kept.length > 1 && kept.flat().length < groups.flat().length)
         .map((kept) =>
-          this.#tools.phraseOf(kept).every((ways) => (ways.word.typed === beingTyped ? ways.spelt : ways.named)),
+          this.#tools
+            .phraseOf(kept)
+            .every((ways) => (ways.word.typed === beingTyped || ways.plain.length === 1 ? ways.spelt : ways.named)),
         ),
     );
   }
@@ -157,6 +164,14 @@ export class Guesses implements Stage<GuessLevel> {
         : NEVER,
     );
   }
+}
+
+/** `J. R. Smith` as `J. Smith`, and `Петров И.С.` as `Петров И.` */
+function withOneInitial(groups: readonly Group[]): Group[] {
+  const first = groups.flat().find(({ typed }) => typed.length === 1);
+  return groups
+    .map((group) => group.filter((word) => word.typed.length > 1 || word === first))
+    .filter(({ length }) => length > 0);
 }
 
 /** One word has two typos, or is the last and has one before it is finished. The others are whole. */

@@ -18,6 +18,10 @@ export function onOtherLayouts(raw: string): string[] {
   );
 }
 
-/** The keystrokes, if it could be Korean that was typed with the keyboard set to Latin letters. Shift matters for a few keys only. */
-export const koreanKeystrokes = (raw: string): string | undefined =>
-  /^[a-z ]{4,}$/i.test(raw) ? raw.replaceAll(' ', '').replace(/[^QWERTOP]/g, (key) => key.toLowerCase()) : undefined;
+/** The keystrokes, if it could be Korean that was typed with the keyboard set to Latin letters. */
+export function koreanKeystrokes(raw: string): string[] {
+  if (!/^[a-z ]{4,}$/i.test(raw)) return [];
+  const keys = raw.replaceAll(' ', '');
+  // Shift matters for a few keys only, and a capital may also be a phone's doing.
+  return [...new Set([keys.replace(/[^QWERTOP]/g, (key) => key.toLowerCase()), keys.toLowerCase()])];
+}

@@ -26,6 +26,7 @@ const COST = {
 const SOUND = { least: 0.05, perLetter: 0.08, acrossScripts: 0.3, joined: 0.4 };
 /** For the whole name. Above this, most of those found are strangers. */
 const MAX_TOTAL = { least: 0.55, perLetter: 0.055, typos: 0.62 };
+const MAX_ONE_WORD = { least: 0.35, perLetter: 0.085 };
 const MAX_NAME_WORDS = 8;
 const SAME: Difference = { kind: 'sound', cost: 0 };
 
@@ -71,13 +72,16 @@ export class Likeness {
     const words = name.slice(0, MAX_NAME_WORDS);
     const units = this.#unitsOf(words, words.length > 2);
     const best = this.#best(0, 0, units, words.length);
-    if (!best || this.#count === 1) return best;
+    if (!best) return undefined;
     const letters = Math.max(
       this.#letters,
       words.reduce((sum, { typed }) => sum + typed.length, 0) * (this.#count / words.length),
     );
-    const most = best.kind === 'typos' ? MAX_TOTAL.typos : Math.max(MAX_TOTAL.least, letters * MAX_TOTAL.perLetter);
-    return best.cost <= most ? best : undefined;
+    const { least, perLetter } = this.#count === 1 ? MAX_ONE_WORD : MAX_TOTAL;
+    const most = best.kind === 'typos' ? MAX_TOTAL.typos : Math.max(least, letters * perLetter);
+    // One word is not meant to be the whole name.
+    const spare = this.#count === 1 ? (words.length - 1) * COST.spareWord : 0;
+    return best.cost - spare <= most ? best : undefined;
   }
 
   /** The best way to pair the term's words from `first` on with those of the name that are not `taken`. */

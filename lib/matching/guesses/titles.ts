@@ -5,13 +5,18 @@ const BEFORE = `dr prof professor doctor doktor mr mrs ms miss mx sir dame lord 
 const AFTER = 'jr sr ii iii iv phd md mba msc bsc esq rn dds cpa san sama sensei';
 
 const titles = once(() => ({ before: new Set(BEFORE.split(/\s+/)), after: new Set(AFTER.split(' ')) }));
-const REMARK = /[([（][^)\]）]*(?:[)\]）]|$)|\s[|/\p{Pd}]\s.*/gu;
+const REMARK = /[([（][^)\]）]*(?:[)\]）]|$)|(?:\s[|/@\p{Pd}]|:)\s.*/gu;
+/** Behind one word, a comma is that of `park, kim`. */
+const AFTER_COMMA = /^([^\s,]+ [^,]+),.*/u;
+const HONORIFIC = /(?<=\S)(?:さん|さま|様|先生|女士|님|씨)$/u;
 
 /** Normalised text without titles and remarks: `dr. kim park, phd (it)` gives `kim park`. */
 export function withoutTitles(text: string): string {
   const { before, after } = titles();
   const words = text
     .replace(REMARK, ' ')
+    .replace(HONORIFIC, '')
+    .replace(AFTER_COMMA, '$1')
     .split(/[\s,]+|(?<=^\p{L}{2,4}\.)/u)
     .filter(Boolean);
   const isIn = (list: ReadonlySet<string>, word = ''): boolean =>

@@ -14,7 +14,7 @@ const CUSTOMS: readonly Rewrite[] = [
 
 const read = soundTable(`
   а a, е y? e, ё y? oe, и iy, і iy, ї y? i, й yi?, о o, у u, ы iy, э e, є y? e, ю y? u, я y? a, ь y?, ъ a?, ў uw, ј y,
-  б b, в v, в$ vf, г gh, ґ g, д d, ж Z, дж J, з z, к k, л l, м m, н n, п p, р r, с s, т t, ф f, х Xh, ц c, ч C, ш S, щ S C?,
+  б b, в v, в$ vf, г gh, ґ g, д d, дт t, ж Z, дж J, з z, к k, л l, м m, н n, п p, р r, с s, т t, ф f, х Xh, ц c, ч C, ш S, щ S C?,
   ђ J, ћ C, џ J, љ l y?, њ n y?, ѓ g, ќ k, ѕ z, қ k, ғ g, ң n, һ h, ҳ h, ә ae, ө o, ү u, ұ u`);
 
 export const cyrillic: Alphabet = {

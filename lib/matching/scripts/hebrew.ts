@@ -7,7 +7,7 @@ import type { Alphabet } from './script.js';
  * טש for ch. `^` and `$` are the ends of the word.
  */
 const read = soundTable(`
-  א aeiou?, ^א aeiou, ^אי iea iy?, ^או oua uwv?, ע aeiou?, ה h, ה$ hae?, ו ouvw, וו vw ou?, י iey, ^י yiJ, יי iyae iy?,
+  א aeiou?, ^א aeiou, ^אי iea iy?, ^או oua uwv?, ^ע aeiou, ^עי iea iy?, ^עו oua uwv?, ע aeiou?, ה h, ה$ hae?, ו ouvw, וו vw ou?, י iey, ^י yiJ, יי iyae iy?,
   ב bv, ג gJ, ד d, ז zZ, ח Xh, ט t, כ kXh, ל l, מ m, נ n, ס s, פ pf, צ cCz, ק k, ר r, ש Ss, ת tT, טש C, דז J`);
 
 export const hebrew: Alphabet = {

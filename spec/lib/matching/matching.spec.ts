@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { memoryStore } from '../../../adapters/memory/index.js';
 import { createKit } from '../../../lib/index.js';
 import { Analyzer } from '../../../lib/matching/analyzer.js';
-import { kitWith, rounds,SEEDED } from '../../support/harness.js';
+import { kitWith, rounds, SEEDED } from '../../support/harness.js';
 import { ids, listedStore, local } from '../../support/stores.js';
 import { matchingCases } from './matching.js';
 

@@ -1,9 +1,10 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { memoryStore } from '../../../adapters/memory/index.js';
 import { readPasted } from '../../../lib/matching/pasted.js';
 import { isHangul, keystrokesOf } from '../../../lib/matching/scripts/hangul-typing.js';
 import { callCommand } from '../../support/command.js';
-import { configFile, kitWith, rounds,SEEDED } from '../../support/harness.js';
+import { configFile, kitWith, rounds, SEEDED } from '../../support/harness.js';
 import { ids, listedStore, local } from '../../support/stores.js';
 import { examplePeople, examples } from './manual-examples.js';
 
@@ -42,6 +43,10 @@ describe('a pasted term', () => {
       'kim@corp.example (Kim Park)',
       'kim@corp.example, lee@corp.example',
       'MAILTO:kim%40corp.example',
+      "'kim@corp.example'",
+      '“kim@corp.example”',
+      'kim@corp.example.',
+      'SMTP:kim@corp.example',
     ].map((each) => [each, address]),
     ...[
       'https://matrix.to/#/@kim:example.org',
@@ -49,7 +54,9 @@ describe('a pasted term', () => {
       '<https://matrix.to/#/@kim:example.org>',
       '[Kim](https://matrix.to/#/@kim:example.org)',
       'https://chat.example.org/#/user/@kim:example.org',
-      'matrix:user/kim:example.org',
+      'matrix:user/kim:example.org#x',
+      '"@kim:example.org"',
+      '`@kim:example.org`',
       'matrix:u/kim%3Aexample.org',
       'Kim Park (@kim:example.org)',
     ].map((each) => [each, id]),
@@ -89,6 +96,17 @@ describe('guesses', () => {
     it(`are made when only somebody matches whom ${Object.keys(directory)} hides`, async () => {
       expect(await (await finder(names, directory))('karl')).to.deep.equal(local('carl'));
     });
+
+  it('are made in a live memory store too, when its only match is hidden', async () => {
+    const identities = Object.entries(names).map(([username, displayName]) => ({ username, displayName }));
+    const find = async (hide) =>
+      ids(
+        await kitWith({ stores: [memoryStore({ identities, index: false })], directory: { hide } }).directory.search({
+          term: 'karl',
+        }),
+      );
+    expect([await find(['@k:*']), await find(['@other:*'])]).to.deep.equal([local('carl'), local('k')]);
+  });
 
   it('look past any number of hidden people', async () => {
     const hidden = Object.fromEntries(Array.from({ length: 500 }, (_, at) => [`a${at}`, 'Carl Jensen']));
