@@ -10,6 +10,9 @@ import { classify, CollationError, KEY_MEND } from './mysql-errors.js';
 import { driverOptions } from './mysql-options.js';
 import { MAX_ROWS, NO_ROWS, PAGE_ROWS, QueryError, type Session, type Table, textOf } from './session.js';
 
+// Our own time limit must come first: a function that the server cuts short may give a wrong value in place of an error.
+const SERVER_GRACE_MS = 2000;
+
 export class MysqlSession implements Session {
   readonly #socket: Socket;
   readonly #connection: Connection;
@@ -48,7 +51,7 @@ export class MysqlSession implements Session {
     await this.#send('SET SESSION TRANSACTION READ ONLY');
     // Without backslashes, LIKE would have no escape character.
     await this.#send("SET SESSION sql_mode = REPLACE(@@sql_mode, 'NO_BACKSLASH_ESCAPES', '')");
-    await this.#limit(String(MAX_ROWS + 1), this.#timeout);
+    await this.#limit(String(MAX_ROWS + 1), this.#timeout + SERVER_GRACE_MS);
   }
 
   async query(sql: string, values: readonly string[], limit: number): Promise<Table> {
