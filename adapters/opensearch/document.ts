@@ -9,6 +9,9 @@ import { tokensOf } from './tokens.js';
  */
 export const FORMAT = 2;
 
+/** From this format on, tokens have only been added. Such an index answers searches while it is rebuilt. */
+export const OLDEST_SEARCHABLE_FORMAT = 1;
+
 const stored = { type: 'keyword', index: false, doc_values: false };
 
 export const MAPPING = {

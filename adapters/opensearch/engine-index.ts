@@ -14,7 +14,7 @@ import type {
 } from '../../lib/contracts/search-index.js';
 import { withEntry } from '../../lib/search/records.js';
 import { Cluster } from './cluster.js';
-import { FORMAT } from './document.js';
+import { FORMAT, OLDEST_SEARCHABLE_FORMAT } from './document.js';
 import { Documents } from './documents.js';
 import { type Generation, Generations } from './generations.js';
 import { retrieve } from './retrieval.js';
@@ -34,6 +34,7 @@ function refuseNewer({ index, meta }: Generation): void {
 
 /** The index on OpenSearch or Elasticsearch. It keeps no state of its own, so any number of kits can share one. */
 export class EngineIndex implements SearchIndex {
+  isOutdated = false;
   readonly #cluster: Cluster;
   readonly #generations: Generations;
   readonly #live: Documents;
@@ -54,7 +55,8 @@ export class EngineIndex implements SearchIndex {
   async listings(context: CallContext): Promise<ReadonlyMap<string, number>> {
     const { current } = await this.#generations.survey(context);
     if (current) refuseNewer(current);
-    return new Map(current?.meta.format === FORMAT ? current.meta.listings : []);
+    this.isOutdated = current !== undefined && current.meta.format < FORMAT;
+    return new Map(current && current.meta.format >= OLDEST_SEARCHABLE_FORMAT ? current.meta.listings : []);
   }
 
   async replace(listing: Listing, context: CallContext): Promise<ListingChanges> {

@@ -70,7 +70,7 @@ export class IndexWriter implements Follower<ListingReport> {
   }
 
   async wants({ link: { name } }: Source, asked: boolean): Promise<boolean> {
-    const { settings, roster } = this.#parts;
+    const { settings, roster, index } = this.#parts;
     const listings = await this.status.poll().catch((error: unknown) => {
       this.#tried.add(name);
       throw error;
@@ -78,7 +78,8 @@ export class IndexWriter implements Follower<ListingReport> {
     const previous = listings.get(name);
     // Another kit on the same index may just have done it.
     const isAnothers = previous !== undefined && previous !== this.#ownListings.get(name)?.asOf;
-    return asked || !isAnothers || roster.now() - previous >= settings.refresh * 1000 * 0.9;
+    if (asked || index.target.isOutdated) return true;
+    return !isAnothers || roster.now() - previous >= settings.refresh * 1000 * 0.9;
   }
 
   async read(batches: AsyncIterable<readonly Row[]>, listing: CheckedListing): Promise<ListingReport> {

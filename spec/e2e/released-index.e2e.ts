@@ -94,6 +94,24 @@ describe('an index on a real OpenSearch', () => {
           }
       });
 
+      it('answers from the old index until the new one is in its place', async () => {
+        const kit = kitWith({
+          stores: ['staff', 'guests'].map((name) => listedStore(name, [() => Promise.reject(new Error('it is down'))])),
+          index: { engine: openSearchIndex({ url }) },
+          directory: { timeout: '20s' },
+        });
+        const formats = new Set();
+        await until(async () => {
+          const { format } = (await currentIndex()).mappings._meta;
+          formats.add(format);
+          for (const term of ['leon', 'marchnad'])
+            expect((await kit.directory.search({ term })).results).to.deep.equal([LEON]);
+          await kit.start();
+          return format === FORMAT;
+        }, 60_000);
+        expect([...formats]).to.have.members([...new Set([mappings._meta.format, FORMAT])]);
+      });
+
       it('still hides who was removed, and whose account is closed', async () => {
         const { search } = await open();
         for (const term of ['left', 'greta', 'locked', 'otto berg'])
