@@ -89,7 +89,7 @@ export async function compareWithScan(
         query,
         analyses.map((analysis) => rankOf(query, analysis, directory)),
       );
-      for (const { levels, anyLevel } of [query.close, query.loose]) {
+      for (const { levels, anyLevel } of [query.expected, query.otherwise, query.loose]) {
         const isOnLevel = analyses.map(({ keys }) => levels.some(({ condition }) => holds(condition, keys)));
         assert.deepEqual(
           analyses.map(({ keys }) => holds(anyLevel, keys)),

@@ -20,8 +20,8 @@ export class HomeserverSearch {
   readonly #link: Link<Homeserver>;
   readonly #wait: number;
   readonly #metrics: Metrics;
-  /** The calls that nobody waits for any more. They go on, since the homeserver's work on them would too. */
-  #abandoned = 0;
+  /** Oldest first. A call that nobody waits for any more goes on, since the homeserver's work on it would too. */
+  readonly #calls = new Set<{ lateAt: number }>();
 
   constructor(link: Link<Homeserver>, wait: number, metrics: Metrics) {
     this.#link = link;
@@ -33,7 +33,7 @@ export class HomeserverSearch {
     const { caller, answers, others, enough } = request;
     const end = performance.now() + this.#wait;
     const isFull = (): boolean => answers.fromIndex !== undefined && answers.fromIndex.length >= enough;
-    const holdsBack = this.#abandoned > 0 && enough !== Infinity;
+    const holdsBack = this.#isBehind && enough !== Infinity;
     if (holdsBack) await others;
     if (holdsBack && isFull()) {
       this.#goWithout(answers);
@@ -42,13 +42,19 @@ export class HomeserverSearch {
 
     const answer = askHomeserver(this.#link, caller, request.question(holdsBack));
     const ended = orOutage(answer);
+    const call = { lateAt: performance.now() + this.#wait };
+    const done = (): boolean => this.#calls.delete(call);
+    this.#calls.add(call);
+    ended.then(done, done);
     await Promise.race([ended, others]);
     if (!isFull() || (await endsWithin(ended, end - performance.now()))) return answers.collect([answer]);
-
-    const done = (): number => this.#abandoned--;
-    this.#abandoned++;
-    ended.then(done, done);
+    call.lateAt = 0;
     this.#goWithout(answers);
+  }
+
+  get #isBehind(): boolean {
+    const [oldest] = this.#calls;
+    return oldest !== undefined && oldest.lateAt <= performance.now();
   }
 
   #goWithout(answers: Answers): void {

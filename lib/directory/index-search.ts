@@ -1,7 +1,8 @@
 import { UnavailableError } from '../contracts/errors.js';
+import { INDEX } from '../contracts/part-names.js';
 import type { Deadline } from '../links/deadline.js';
 import { orOutage } from '../links/link.js';
-import { any } from '../matching/conditions.js';
+import { joinStages } from '../matching/levels.js';
 import type { Query } from '../matching/query.js';
 import { type StageName, wantsLoose } from '../matching/ranking.js';
 import type { IndexHit, IndexReader } from '../search/reader.js';
@@ -27,11 +28,14 @@ export interface IndexSearch {
 export async function askIndex(search: IndexSearch): Promise<boolean> {
   const { reader, query, answers, preferLocal } = search;
   const holdsAnybody = reader.status.listed.size > 0;
-  let shortlist = await askStages(search, ['close']);
+  // The beginning of one word mostly fills the page, and several words seldom do.
+  let shortlist = await askStages(search, query.hasSeveralWords ? ['expected', 'otherwise'] : ['expected']);
   const hasRoom = shortlist && !shortlist.hasGivenUp && (shortlist.best.length < shortlist.size || preferLocal);
   // Those found so far are asked for again, so that one answer never mixes the people of two listings.
-  if (shortlist && hasRoom && wantsLoose(query, ranksOf(shortlist.best)))
-    shortlist = await askStages(search, shortlist.best.length > 0 ? ['close', 'loose'] : ['loose']);
+  if (shortlist && hasRoom && wantsLoose(query, ranksOf(shortlist.best))) {
+    const later: StageName[] = shortlist.best.length > 0 || !query.hasSeveralWords ? ['otherwise', 'loose'] : ['loose'];
+    shortlist = await askStages(search, shortlist.best.length > 0 ? ['expected', ...later] : later);
+  }
   if (!shortlist) return false;
   answers.fromIndex = shortlist.best;
   answers.isCut ||= shortlist.hasGivenUp;
@@ -44,25 +48,24 @@ export async function askIndexForGuesses(search: IndexSearch): Promise<void> {
 }
 
 /** The best on those stages, or `undefined` if the index failed. */
-async function askStages(search: IndexSearch, names: readonly [StageName, StageName?]): Promise<Shortlist | undefined> {
+async function askStages(search: IndexSearch, names: readonly StageName[]): Promise<Shortlist | undefined> {
   const { reader, query, requester: userId, viewer, deadline, rows, answers } = search;
   const shortlist = search.newShortlist();
-  const [first, second = first] = names;
-  const { levels, anyLevel } = query[first];
-  const stage =
-    second === first
-      ? query[first]
-      : { levels: [...levels, ...query[second].levels], anyLevel: any(anyLevel, query[second].anyLevel) };
+  const stage = joinStages(names.map((name) => query[name]));
   if (stage.levels.length === 0) return shortlist;
-  const candidateAt = (hit: IndexHit): Candidate =>
-    hit.level < levels.length
-      ? rows.candidateAt(first, hit)
-      : rows.candidateAt(second, { ...hit, level: hit.level - levels.length });
+  const candidateAt = (hit: IndexHit): Candidate => {
+    let { level } = hit;
+    for (const name of names) {
+      if (level < query[name].levels.length) return rows.candidateAt(name, level, hit);
+      level -= query[name].levels.length;
+    }
+    throw new UnavailableError(INDEX, 'it gave somebody on a level that was not asked for');
+  };
 
-  const roles = await viewer.roles;
+  const roles = viewer.roles && (await viewer.roles);
   const asker = roles && userId !== undefined ? { userId, roles } : undefined;
   // Any candidate may be the best guess, so all are needed.
-  const pageSize = first === 'guesses' ? MAX_CONFIRMED : shortlist.size;
+  const pageSize = names[0] === 'guesses' ? MAX_CONFIRMED : shortlist.size;
   const isWhole = await orOutage(
     reader.search({ stage, asker, pageSize }, deadline, (hits) => shortlist.offer(hits.map(candidateAt))),
   );

@@ -38,9 +38,9 @@ export class Merge {
   };
 
   /** For somebody whose level the index has found, by the same conditions that `candidateOf` would test again. */
-  candidateAt(stage: StageName, { userId, rows, validRows, level }: IndexHit): Candidate {
+  candidateAt(stage: StageName, level: number, { userId, rows, validRows }: IndexHit): Candidate {
     const { analyzer, byPrecedence } = this.#rules;
-    const person = analyzer.analyse(userId, rows.sort(byPrecedence));
+    const person = analyzer.analyse(userId, rows.length > 1 ? rows.sort(byPrecedence) : rows);
     const rank = rankAt(this.#query, stage, level, person, this.#rules);
     const settle = (): Candidate | undefined => {
       const settled = confirm(this.#query, stage, level, person, this.#rules);

@@ -22,5 +22,6 @@ export function checked(request: SearchRequest, limits: Limits): SearchRequest &
   }
   if (!Number.isInteger(limit) || limit < 0)
     throw new InvalidInputError('The limit must be a whole number, 0 or more.');
-  return { ...request, term: term.toWellFormed().trim(), limit: Math.min(limit, limits.rows) };
+  const { requester, caller, signal } = request;
+  return { term: term.toWellFormed().trim(), limit: Math.min(limit, limits.rows), requester, caller, signal };
 }

@@ -6,8 +6,8 @@ import type { RateLimiter } from '../http/rate-limiter.js';
 import { ok, type Route } from '../http/route.js';
 import type { Link } from '../links/link.js';
 import { signIn } from '../links/sign-in.js';
+import { appearanceOf } from '../stores/person.js';
 import type { Search } from './search.js';
-import { toRow } from './service.js';
 
 // Synapse takes the limit as text too.
 const SearchBody = t.type({ search_term: t.string, limit: t.union([t.number, t.string, t.null, t.undefined]) });
@@ -29,11 +29,10 @@ export function directoryRoutes({ search, homeserver, charge, maxBody }: Parts):
     const limit = typeof body.limit === 'string' ? Number(body.limit.trim() || NaN) : (body.limit ?? undefined);
 
     const { found, limited } = await search({ term: body.search_term, limit, requester, caller, signal });
-    const results = found.map(toRow).map((row) => ({
-      user_id: row.userId,
-      display_name: row.displayName,
-      avatar_url: row.avatarUrl,
-    }));
+    const results = found.map(({ userId, rows }) => {
+      const { displayName, avatarUrl } = appearanceOf(rows);
+      return { user_id: userId, display_name: displayName, avatar_url: avatarUrl };
+    });
     return ok({ limited, results });
   };
   return ['r0', 'v3', 'unstable'].map((version) => ({

@@ -64,7 +64,7 @@ class OneSearch {
   }
 
   async run(): Promise<Found> {
-    if (this.#query.close.levels.length === 0) return this.#cut([]);
+    if (this.#query.expected.levels.length === 0) return this.#cut([]);
     const plan = this.#plan();
     const asking = this.#ask(plan, this.#deadline.forFirstCall);
     await Promise.all([asking, this.#askHomeserver(asking)]);

@@ -1,7 +1,6 @@
 import type { CallOptions } from '../contracts/call.js';
 import type { Core } from '../core/core.js';
 import { signIn } from '../links/sign-in.js';
-import { compact } from '../runtime/compact.js';
 import { appearanceOf } from '../stores/person.js';
 import { type Found, searcher } from './search.js';
 import type { Candidate } from './shortlist.js';
@@ -28,7 +27,13 @@ export interface DirectoryService {
   ): Promise<{ readonly results: DirectoryRow[]; readonly limited: boolean }>;
 }
 
-export const toRow = ({ userId, rows }: Candidate): DirectoryRow => compact({ userId, ...appearanceOf(rows) });
+export function toRow({ userId, rows }: Candidate): DirectoryRow {
+  const row: { -readonly [K in keyof DirectoryRow]: DirectoryRow[K] } = { userId };
+  const { displayName, avatarUrl } = appearanceOf(rows);
+  if (displayName !== undefined) row.displayName = displayName;
+  if (avatarUrl !== undefined) row.avatarUrl = avatarUrl;
+  return row;
+}
 
 /** A search as the service makes it, with the reasons for its rows. */
 export function detailedSearch(core: Core): (...args: Parameters<DirectoryService['search']>) => Promise<Found> {

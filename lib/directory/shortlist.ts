@@ -52,9 +52,10 @@ export class Shortlist {
       const batch = candidates.slice(from, from + step);
       const offered: Person[] = [];
       for (const { rows } of batch) for (const row of rows) offered.push(row);
-      const visible = new Set(await this.#viewer.filter(offered));
+      const shown = await this.#viewer.filter(offered);
+      const visible = shown.length < offered.length ? new Set(shown) : undefined;
       for (const candidate of batch) {
-        const rows = candidate.rows.filter((row) => visible.has(row));
+        const rows = visible ? candidate.rows.filter((row) => visible.has(row)) : candidate.rows;
         if (rows.length === 0 || this.hasGivenUp) continue;
         if (candidate.confirm) this.#confirmed++;
         // A hidden row must not lend its name or its addresses to the ranking.

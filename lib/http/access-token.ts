@@ -25,7 +25,7 @@ export function presentedCaller(request: HttpRequest): Partial<Caller> {
 
 /** Likewise, or the 401 for having no token. */
 export function callerOf(request: HttpRequest): Caller {
-  const { accessToken, ...rest } = presentedCaller(request);
-  if (accessToken !== undefined) return { ...rest, accessToken };
+  const caller = presentedCaller(request);
+  if (caller.accessToken !== undefined) return caller as Caller;
   throw new MatrixError(401, 'M_MISSING_TOKEN', 'Send one access token, as "Authorization: Bearer <token>".');
 }

@@ -54,9 +54,7 @@ function cutOff(incoming: IncomingMessage, timeout: number): void {
 }
 
 function write(response: ServerResponse, { status, headers, body }: Reply): void {
-  for (const name in headers) response.setHeader(name, headers[name] ?? '');
-  response.statusCode = status;
-  if (body !== undefined) response.setHeader('content-length', Buffer.byteLength(body));
+  response.writeHead(status, body === undefined ? headers : { ...headers, 'content-length': Buffer.byteLength(body) });
   response.end(body);
 }
 

@@ -21,7 +21,7 @@ export class Analyzer {
   readonly #lexicon = new Lexicon();
   readonly #nicknames: Nicknames;
   /** The next keystroke repeats all words but the last. */
-  readonly #recent = new Memo<Ways>(200);
+  readonly #recent = new Memo<Ways>(40);
 
   constructor(realm: Realm, nicknames: readonly (readonly string[])[] = []) {
     this.#realm = realm;
@@ -57,6 +57,6 @@ export class Analyzer {
       const key = (isName ? 'n' : isExact ? 'e' : 'l') + word.typed;
       return this.#recent.get(key) ?? this.#recent.set(key, new Ways(word, liberties));
     };
-    return new Phrase(groups, { forgivesTypos: !isExact, canJoin: isName, waysOf });
+    return new Phrase(groups, { isExact, canJoin: isName, waysOf });
   };
 }

@@ -15,22 +15,27 @@ export const NEVER: Condition = { op: 'any', of: [] };
 
 export const isNever = (condition: Condition): boolean => condition.op === 'any' && condition.of.length === 0;
 
-export function any(...conditions: Condition[]): Condition {
-  const of = conditions.filter((condition) => !isNever(condition));
-  if (of.length === 0) return NEVER;
-  return of.length === 1 && of[0] ? of[0] : { op: 'any', of };
+export function any(...of: Condition[]): Condition {
+  let count = 0;
+  for (const condition of of) if (!isNever(condition)) of[count++] = condition;
+  if (count < 2) return (count === 1 && of[0]) || NEVER;
+  return { op: 'any', of: count < of.length ? of.slice(0, count) : of };
 }
 
 export function all(...of: Condition[]): Condition {
-  if (of.length === 0 || of.some(isNever)) return NEVER;
-  return of.length === 1 && of[0] ? of[0] : { op: 'all', of };
+  for (const condition of of) if (isNever(condition)) return NEVER;
+  return of.length < 2 ? (of[0] ?? NEVER) : { op: 'all', of };
 }
 
 /** The test on any of the fields, with any of the texts. */
 export function test(op: Exclude<KeyTest['op'], 'near'>, fields: readonly Field[], ...texts: string[]): Condition {
-  const of: Condition[] = [];
-  for (const text of texts) for (const field of fields) of.push({ op, field, text });
-  return of.length === 1 && of[0] ? of[0] : { op: 'any', of };
+  const [count, field, text] = [fields.length * texts.length, fields[0], texts.length > 0 ? texts[0] : undefined];
+  if (field === undefined || text === undefined) return NEVER;
+  if (count === 1) return { op, field, text };
+  const of = new Array<Condition>(count);
+  let at = 0;
+  for (const text of texts) for (const field of fields) of[at++] = { op, field, text };
+  return { op: 'any', of };
 }
 
 function isOneEditAway(a: string, b: string): boolean {

@@ -1,4 +1,6 @@
 import anyAscii from 'any-ascii';
+import { Memo } from '../runtime/memo.js';
+import { standsAlone } from './letters.js';
 import { simplified } from './simplified.js';
 import { isAscii } from './words.js';
 
@@ -37,13 +39,31 @@ function foldLetter(letter: string): string {
   return SAME_LETTER.get(letter) ?? letter;
 }
 
-/** A normalised word as somebody types it who has no keys for its finer points. */
-export function fold(word: string): string {
-  if (isAscii(word) || /^[가-힣]+$/.test(word)) return word;
-  if (/^[一-鿿]+$/.test(word)) return Array.from(word, simplified).join('');
-  return word
+/** `fold`, without its short cut. */
+export const foldInFull = (word: string): string =>
+  word
     .normalize('NFD')
     .replace(OPTIONAL_MARK, '')
     .normalize('NFC')
     .replace(/[^ -~]/gu, foldLetter);
+
+const folded = new Map<number, string>();
+// Each word is folded several times in a row.
+const withMarks = new Memo<string>(16);
+
+/** A normalised word as somebody types it who has no keys for its finer points. */
+export function fold(word: string): string {
+  if (isAscii(word)) return word;
+  let [plain, from] = ['', 0];
+  for (let at = 0; at < word.length; at++) {
+    const unit = word.charCodeAt(at);
+    if (unit < 0x80 || (unit >= 0xac00 && unit <= 0xd7a3)) continue;
+    if (!standsAlone(unit)) return withMarks.get(word) ?? withMarks.set(word, foldInFull(word));
+    let letter = folded.get(unit);
+    if (letter === undefined) folded.set(unit, (letter = foldInFull(word.charAt(at))));
+    if (letter.length === 1 && letter.charCodeAt(0) === unit) continue;
+    plain += word.slice(from, at) + letter;
+    from = at + 1;
+  }
+  return from === 0 ? word : plain + word.slice(from);
 }

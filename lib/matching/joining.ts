@@ -10,8 +10,12 @@ import type { NamePart } from './scripts/script.js';
 const MAX_RUN_TOGETHER = 24;
 const NAME_LENGTH = 3;
 
-export const keysForLatin = (plain: string): string[] =>
-  /^[a-z]+$/.test(plain) ? ([] as string[]).concat(...SYLLABARIES.map((script) => script.keysForLatin(plain))) : [];
+export function keysForLatin(plain: string): string[] {
+  const keys: string[] = [];
+  if (/^[a-z]+$/.test(plain))
+    for (const script of SYLLABARIES) for (const key of script.keysForLatin(plain)) keys.push(key);
+  return keys;
+}
 
 /** `robertbrown` is two `whole` words. `rbrown` and `robertb` are a whole one, and one that is `begun`. */
 export function runTogether(plain: string, inAnyScript: boolean): { whole: Condition; begun: Condition } {
@@ -49,7 +53,7 @@ function eachInLatin(parts: readonly NamePart[]): Condition {
 }
 
 /** 王伟 for Wei Wang, 김민준 for Min-jun Kim, やまだたろう for Taro Yamada. */
-export function inLatinLetters({ splits }: Forms): Condition {
+export function inLatinLetters({ other: { splits } }: Forms): Condition {
   const [only, ...more] = splits[0] ?? [];
   const unsplit = only && more.length === 0 ? (only.latin()[0] ?? '') : '';
   return any(...splits.map(eachInLatin), runTogether(unsplit, false).whole);

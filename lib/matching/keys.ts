@@ -3,8 +3,10 @@ import type { Field, Keys } from '../contracts/search-terms.js';
 import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
 import { splitText, splitUserName, type WithoutDomains } from './domains.js';
+import { fold } from './folding.js';
 import type { Lexicon } from './lexicon.js';
 import { sharedBeginnings } from './own-words.js';
+import { plainNames } from './plain-names.js';
 import { initialsKey, initialsOf, keystrokeKey, keystrokesOf } from './scripts/hangul-typing.js';
 import { type Group, groupsOf, isAscii, joinWords, normalise, windowsOf, type Word, wordsOf } from './words.js';
 
@@ -53,7 +55,7 @@ class KeySet {
     const groups = this.groupsIn(splitText(typed), MAX_NAME_WORDS);
     if (groups.length === 0) return [];
     this.add('name', typed);
-    for (const plain of this.#lexicon.plainNames(groups)) if (plain !== typed) this.add('plainName', plain);
+    for (const plain of plainNames(groups)) if (plain !== typed) this.add('plainName', plain);
     this.addText(groups);
     const words = wordsOf(groups);
     this.#addParticles(words);
@@ -64,12 +66,12 @@ class KeySet {
   /** As written it is the start of the `id` key, and without its punctuation it is the `joined` one. */
   addLocalpart({ localpart, username }: MatrixUser): Word[] {
     const groups = this.groupsIn(splitUserName(normalise(username)), MAX_NAME_WORDS);
-    const [apart = ''] = this.#lexicon.plainNames(groups);
+    const [apart] = plainNames(groups);
     if (apart !== localpart) this.add('plainName', apart);
     // Nearly everybody has a `johndoe` of their own. Kept apart, those do not slow down the search for typos.
-    const joined = joinWords(wordsOf(groups));
-    if (joined) this.add('joined', this.#lexicon.plainOf(joined));
     const words = wordsOf(groups);
+    const joined = joinWords(words);
+    if (joined) this.add('joined', fold(joined.typed));
     this.addText(words.map((word) => [word]));
     this.addSharedBeginnings(words);
     return words;
@@ -77,10 +79,12 @@ class KeySet {
 
   /** For guesses. In a longer name, two neighbours may be one word to somebody else: Abdul Rahman. */
   addSkeletons(all: readonly Word[]): void {
-    const words = all.slice(0, MAX_SOUNDED_WORDS);
-    const pairs = words.length > 2 ? words.flatMap((_, at) => joinWords(words.slice(at, at + 2)) ?? []) : [];
-    for (const word of [...words, ...pairs])
-      for (const key of this.#lexicon.formsOf(word).skeletons) this.add('sound', key);
+    const words = all.length > MAX_SOUNDED_WORDS ? all.slice(0, MAX_SOUNDED_WORDS) : all;
+    for (const word of words) for (const key of this.#lexicon.formsOf(word).skeletons) this.add('sound', key);
+    for (let at = 1; words.length > 2 && at < words.length; at++) {
+      const pair = joinWords(words.slice(at - 1, at + 1));
+      if (pair) for (const key of this.#lexicon.formsOf(pair).skeletons) this.add('sound', key);
+    }
   }
 
   addSharedBeginnings(words: readonly Word[]): void {
@@ -92,7 +96,8 @@ class KeySet {
     for (const word of words.slice(0, MAX_COUNTED_WORDS)) {
       if (isAscii(word.typed)) forms.push([word.typed]);
       else {
-        const { plain, spellings, splits } = this.#lexicon.formsOf(word);
+        const { plain, other } = this.#lexicon.formsOf(word);
+        const { spellings, splits } = other;
         forms.push(...(splits[0]?.map(({ keys }) => [...keys]) ?? [[plain, ...spellings]]));
       }
     }
@@ -101,12 +106,13 @@ class KeySet {
 
   /** The words, less those of a domain. That is found only behind its name: `kim@corp`, `kim corp`, but not `corp`. */
   groupsIn({ rest, qualified }: WithoutDomains, limit: number): Group[] {
-    for (const name of qualified.slice(0, limit).map((written) => written.replace('=40', '@'))) {
+    for (const written of qualified.length > limit ? qualified.slice(0, limit) : qualified) {
+      const name = written.replace('=40', '@');
       const words = wordsOf(groupsOf(name, MAX_NAME_WORDS));
       const joined = joinWords(words);
-      if (joined) this.add('joined', this.#lexicon.plainOf(joined));
+      if (joined) this.add('joined', fold(joined.typed));
       for (let end = wordsOf(groupsOf(splitUserName(name).rest, MAX_NAME_WORDS)).length + 1; end <= words.length; end++)
-        this.add('plainName', this.#lexicon.plainNames([words.slice(0, end)])[0] ?? '');
+        this.add('plainName', plainNames([words.slice(0, end)])[0]);
     }
     return groupsOf(rest, limit);
   }
@@ -114,7 +120,9 @@ class KeySet {
   addText(groups: readonly Group[]): void {
     let run = '';
     for (const group of groups) {
-      for (const [at, word] of group.entries()) {
+      let at = -1;
+      for (const word of group) {
+        at++;
         this.addWord(word);
         if (word.unspaced) run += word.typed;
         else run = this.#endRun(run);
@@ -129,7 +137,8 @@ class KeySet {
   addWord(word: Word): void {
     this.add('word', word.typed);
     if (isAscii(word.typed)) return;
-    const { plain, spellings, sounds, splits } = this.#lexicon.formsOf(word);
+    const { plain, other } = this.#lexicon.formsOf(word);
+    const { spellings, sounds, splits } = other;
     if (plain !== word.typed) this.add('plainWord', plain);
     for (const spelling of spellings) this.add('spelling', spelling);
     for (const sound of sounds) this.add('sound', sound);
@@ -151,18 +160,14 @@ class KeySet {
       let last = first;
       while (last < words.length - 1 && last < first + 2 && (words[last]?.typed.length ?? 0) <= PARTICLE_LENGTH) last++;
       const joined = last > first ? joinWords(words.slice(first, last + 1)) : undefined;
-      if (joined)
-        this.add(
-          'spelling',
-          words.slice(first, last + 1).reduce((plain, word) => plain + this.#lexicon.plainOf(word), ''),
-        );
+      if (joined) this.add('spelling', fold(joined.typed));
     }
   }
 
   #endRun(run: string): '' {
     if (run === '') return '';
     const typed = run.slice(0, MAX_RUN_LENGTH).replace(/\p{Cs}$/u, '');
-    const { plain } = this.#lexicon.formsOf({ typed, unspaced: true });
+    const plain = fold(typed);
     if (!this.keys.word.includes(typed)) this.#addKorean(typed);
     const windows = windowsOf(typed);
     for (const window of windows) this.add('run', window);
@@ -195,7 +200,7 @@ export function keysOf(userId: string, rows: readonly Person[], tags: readonly s
   }
   if (!isNamed) set.addSkeletons(localpart);
   set.addSharedBeginnings(words);
-  set.keys.tag = [...new Set(tags)];
+  set.keys.tag = tags.length > 1 ? [...new Set(tags)] : tags.slice();
   return set.keys;
 }
 

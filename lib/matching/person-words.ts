@@ -35,7 +35,7 @@ export function wordKeysOf(userId: string, rows: readonly Person[], lexicon: Lex
   const words = texts.reduce((known: Word[], text) => withNew(known, wordsIn(text, MAX_KEYWORD_WORDS)), []);
   const keysOf = (word: Word): Keys[] =>
     word.unspaced
-      ? (lexicon.formsOf(word).splits[0] ?? []).map(({ keys }) => ({ ...noKeys(), sound: keys }))
+      ? (lexicon.formsOf(word).other.splits[0] ?? []).map(({ keys }) => ({ ...noKeys(), sound: keys }))
       : [keysOfWord(word, lexicon)];
   return {
     name: words.slice(0, MAX_NAME_WORDS + MAX_KEYWORD_WORDS).flatMap(keysOf),

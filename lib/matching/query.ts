@@ -1,6 +1,6 @@
-import { holds } from './conditions.js';
+import { holds, NEVER } from './conditions.js';
 import { Guesses } from './guesses/guesses.js';
-import { closeStage, looseStage, type Stage, wholesOf } from './levels.js';
+import { expectedStage, looseStage, otherwiseStage, type Stage, wholesOf } from './levels.js';
 import type { Lexicon } from './lexicon.js';
 import { canShareOut } from './own-words.js';
 import type { WordKeys } from './person-words.js';
@@ -8,19 +8,20 @@ import type { Phrase } from './phrase.js';
 import type { Term } from './term.js';
 import type { Group } from './words.js';
 
-const NOTHING: Stage = { levels: [], anyLevel: { op: 'any', of: [] } };
+const NOTHING: Stage = { levels: [], anyLevel: NEVER };
 
 /**
- * A term as conditions on keys: an index can run them, and so can a loop over live rows. They come in three stages, and a
+ * A term as conditions on keys: an index can run them, and so can a loop over live rows. They come in four stages, and a
  * later one is worked out only if it is needed.
  */
 export class Query {
   readonly term: Term;
   /** It has no levels when the term holds nothing to match. */
-  readonly close: Stage;
+  readonly expected: Stage;
   readonly #phrase: Phrase;
   readonly #lexicon: Lexicon;
   readonly #phraseOf: (groups: readonly Group[], isExact?: boolean) => Phrase;
+  #otherwise: Stage | undefined;
   #loose: Stage | undefined;
   #guesses: Guesses | undefined;
 
@@ -29,8 +30,11 @@ export class Query {
     this.#lexicon = lexicon;
     this.#phraseOf = phraseOf;
     this.#phrase = phraseOf(term.groups, term.isExact);
-    const { wholes, ...beginnings } = wholesOf(term, lexicon.plainNames(term.groups));
-    this.close = term.groups.length === 0 ? NOTHING : closeStage(this.#phrase, wholes, beginnings);
+    this.expected = term.groups.length === 0 ? NOTHING : expectedStage(this.#phrase, wholesOf(term));
+  }
+
+  get otherwise(): Stage {
+    return (this.#otherwise ??= this.term.groups.length === 0 ? NOTHING : otherwiseStage(this.#phrase));
   }
 
   get loose(): Stage {

@@ -4,7 +4,9 @@ import type { GuessKind } from './guesses/guesses.js';
 import type { MatchKind } from './levels.js';
 import type { Query } from './query.js';
 
-export type StageName = 'close' | 'loose' | 'guesses';
+const STAGES = ['expected', 'otherwise', 'loose', 'guesses'] as const;
+
+export type StageName = (typeof STAGES)[number];
 
 /** Where a person stands in the results. */
 export interface Rank {
@@ -23,12 +25,10 @@ export interface RankingRules {
   readonly ownsAddress?: boolean;
 }
 
-const STAGES = ['close', 'loose', 'guesses'] as const;
-const FIRST_LEVEL = { close: 0, loose: 100, guesses: 200, none: 300, remote: 400 };
+const FIRST_LEVEL = { expected: 0, otherwise: 50, loose: 100, guesses: 200, none: 300, remote: 400 };
 
 /** With these, an index cannot tell that each word of the term has one of its own. */
 const LENIENT: readonly Rank['kind'][] = ['spelling', 'script', 'nickname', 'inside', 'typo'];
-const EXPECTED: readonly Rank['kind'][] = ['id', 'address', 'name', 'words', 'beginning'];
 
 function rankFrom(
   person: Analysis,
@@ -76,15 +76,15 @@ export function rankOf(query: Query, person: Analysis, rules: RankingRules = {})
   return rankFrom(person, undefined, undefined, 0, rules);
 }
 
-/** Whether the loose stage counts, given the best of the close one. It does not once several words have found somebody outright. */
+/** Whether the loose stage counts, given the best of those before it. It does not once several words have found somebody outright. */
 export const wantsLoose = (query: Query, found: readonly Rank[]): boolean =>
-  !query.hasSeveralWords ||
-  !found.some(({ stage, kind }) => stage === 'close' && (kind === 'script' || EXPECTED.includes(kind)));
+  !query.hasSeveralWords || !found.some(({ stage }) => stage === 'expected');
 
 export const wantsGuesses = (found: readonly Rank[]): boolean => found.every(({ stage }) => stage === 'guesses');
 
 export const stagesThatCount = (query: Query, found: readonly Rank[]): Record<StageName, boolean> => ({
-  close: true,
+  expected: true,
+  otherwise: true,
   loose: wantsLoose(query, found),
   guesses: wantsGuesses(found),
 });

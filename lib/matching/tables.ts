@@ -9,11 +9,38 @@ const rowsOf = (text: string): string[][] => text.split(',').map((row) => row.tr
 export const lookUpTable = (text: string): (() => ReadonlyMap<string, readonly string[]>) =>
   once(() => new Map(rowsOf(text).map(([from = '', ...to]) => [from, to])));
 
+/** Finds the longest row of a table that fits at some place in a word. */
+export function longestRow<T>(
+  text: string,
+  valueOf: (to: readonly string[]) => T,
+): (word: string, at: number) => { readonly from: string; readonly to: T } | undefined {
+  const byFirstLetter = once(() => {
+    const table = new Map<number, { from: string; to: T }[]>();
+    for (const [from, to] of [...lookUpTable(text)()].sort(([a], [b]) => b.length - a.length))
+      table.set(from.charCodeAt(0), [...(table.get(from.charCodeAt(0)) ?? []), { from, to: valueOf(to) }]);
+    return table;
+  });
+  return (word, at) => {
+    const rows = byFirstLetter().get(word.charCodeAt(at));
+    if (rows) for (const row of rows) if (row.from.length === 1 || word.startsWith(row.from, at)) return row;
+    return undefined;
+  };
+}
+
 /** Replaces letters, longest first. A row of one word removes it. */
 export function rewriteTable(text: string): Rewrite {
-  const targets = lookUpTable(text);
-  const pattern = once(() => new RegExp([...targets().keys()].sort((a, b) => b.length - a.length).join('|'), 'gu'));
-  return (word) => word.replace(pattern(), (from) => targets().get(from)?.[0] ?? '');
+  const rowAt = longestRow(text, ([to = '']) => to);
+  return (word) => {
+    let [written, from] = ['', 0];
+    for (let at = 0; at < word.length;) {
+      const row = rowAt(word, at);
+      if (row) {
+        written += word.slice(from, at) + row.to;
+        from = at += row.from.length;
+      } else at++;
+    }
+    return from === 0 ? word : written + word.slice(from);
+  };
 }
 
 const byOddness = (a: { oddness: number }, b: { oddness: number }): number => a.oddness - b.oddness;

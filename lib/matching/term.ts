@@ -46,13 +46,13 @@ export function readTerm(given: string, maxWords: number, defaultCountry?: strin
   const isId = typed.startsWith('@');
   // An address is compared as it is stored, without the liberties that are taken with names.
   const written = isId || typed === '' ? [] : [typed, addressKey(cut(raw).trim())];
-  const { numbers, possible } = phoneNumbers(isId ? '' : fold(typed), defaultCountry);
+  const { numbers, possible } = phoneNumbers(isId || !/\p{Nd}/u.test(typed) ? '' : fold(typed), defaultCountry);
   return {
     raw,
     pasted: pasted && { whole: normalise(given), name: normalise(pasted.name) },
     text,
     groups: groupsOf(text, maxWords),
-    addresses: [...new Set([...written, ...numbers])],
+    addresses: [...written, ...numbers].filter((address, at, all) => all.indexOf(address) === at),
     addressStart: written.length === 0 || typed.includes(' ') ? undefined : typed.includes('@') ? typed : `${typed}@`,
     isAddress: possible || /^[^\s@]+@[^\s@]+\.[^\s@.]{2,}$/.test(typed),
     isExact: isExact(typed),

@@ -10,7 +10,6 @@ const TYPED: readonly Field[] = ['word', 'joined'];
 export const PLAIN: readonly Field[] = ['word', 'plainWord', 'joined'];
 export const INSIDE_LENGTH = 3;
 const SOUND_LENGTH = 3;
-const MAX_NICKNAMES = 16;
 
 export interface Liberties {
   /** Off for an ID or an address, where a near miss would invite the wrong person. */
@@ -19,51 +18,24 @@ export interface Liberties {
   readonly nicknames: Nicknames | undefined;
 }
 
-/** The ways in which one word of a term can match. `spelt` holds wherever any other does, and `loose.anyhow` wherever that does. */
+/** The ways in which one word of a term can match. The farther ones are worked out when they are first wanted. */
 export class Ways {
   readonly word: Word;
   readonly plain: string;
-  /** What it may be in Chinese, Korean or kana, as keys. */
-  readonly scriptKeys: readonly string[];
-  /** The names that it stands for, in plain form. */
-  readonly nicknames: readonly string[];
   readonly wholeTyped: Condition;
   readonly whole: Condition;
   readonly startTyped: Condition;
   readonly start: Condition;
-  readonly script: Condition;
-  readonly speltWhole: Condition;
-  readonly nickname: Condition;
-  /** Whole, by any spelling or nickname. */
-  readonly named: Condition;
-  readonly spelt: Condition;
   readonly #forms: Forms;
   readonly #liberties: Liberties;
+  #other: OtherWays | undefined;
   #loose: LooseWays | undefined;
 
   constructor(word: Word, liberties: Liberties) {
-    const forms = new Forms(word);
-    const { typed, plain } = forms;
+    const { typed, plain } = (this.#forms = new Forms(word));
     this.word = word;
     this.plain = plain;
-    this.#forms = forms;
     this.#liberties = liberties;
-    this.scriptKeys = liberties.nicknames ? keysForLatin(plain) : [];
-
-    const heard = plain.length < SOUND_LENGTH ? [] : isAscii(plain) ? [soundOf(plain)] : forms.sounds;
-    const spellings = liberties.nicknames && forms.romanised.length > 0 ? forms.romanised : forms.spellings;
-    const otherwise = (op: 'equals' | 'prefix'): Condition =>
-      any(
-        test(op, ['spelling'], plain),
-        test(op, WORDS, ...spellings),
-        test(op, ['sound'], ...this.scriptKeys),
-        ...heard.map((sound) => test(sound.length < SOUND_LENGTH ? 'equals' : op, ['sound'], sound)),
-      );
-    const others = (liberties.nicknames?.of(plain) ?? [])
-      .slice(0, MAX_NICKNAMES)
-      .map((name) => new Forms({ typed: name, unspaced: word.unspaced }));
-    this.nicknames = others.flatMap((other) => [other.plain, ...other.spellings]);
-
     this.wholeTyped = test('equals', TYPED, typed);
     this.startTyped = test('prefix', TYPED, typed);
     this.whole = any(test('equals', PLAIN, plain), typed === plain ? NEVER : this.wholeTyped);
@@ -72,15 +44,41 @@ export class Ways {
       typed === plain ? NEVER : this.startTyped,
       word.unspaced ? whileTypingKorean(typed) : NEVER,
     );
-    this.script = test('equals', ['sound'], ...this.scriptKeys);
-    this.speltWhole = any(this.whole, otherwise('equals'));
-    this.nickname = test('equals', WORDS, ...this.nicknames);
-    this.named = any(this.speltWhole, this.nickname);
-    this.spelt = any(this.start, otherwise('prefix'), this.nickname);
+  }
+
+  get other(): OtherWays {
+    return (this.#other ??= this.#otherWays());
   }
 
   get loose(): LooseWays {
     return (this.#loose ??= this.#looseWays());
+  }
+
+  #otherWays(): OtherWays {
+    const { plain } = this;
+    const { nicknames: table } = this.#liberties;
+    const { romanised, spellings, sounds } = this.#forms.other;
+    const scriptKeys = table ? keysForLatin(plain) : [];
+    const heard = plain.length < SOUND_LENGTH ? [] : isAscii(plain) ? [soundOf(plain)] : sounds;
+    const otherwise = (op: 'equals' | 'prefix'): Condition =>
+      any(
+        test(op, ['spelling'], plain),
+        test(op, WORDS, ...(table && romanised.length > 0 ? romanised : spellings)),
+        test(op, ['sound'], ...scriptKeys),
+        ...heard.map((sound) => test(sound.length < SOUND_LENGTH ? 'equals' : op, ['sound'], sound)),
+      );
+    const nicknames = table?.of(plain) ?? [];
+    const speltWhole = any(this.whole, otherwise('equals'));
+    const nickname = test('equals', WORDS, ...nicknames);
+    return {
+      scriptKeys,
+      nicknames,
+      script: test('equals', ['sound'], ...scriptKeys),
+      speltWhole,
+      nickname,
+      named: any(speltWhole, nickname),
+      spelt: any(this.start, otherwise('prefix'), nickname),
+    };
   }
 
   #looseWays(): LooseWays {
@@ -94,7 +92,11 @@ export class Ways {
     const mayHoldTypo = typos && plain.length >= TYPO_LENGTH - 1 && !/[\p{N}\u{10000}-\u{10ffff}]/u.test(plain);
 
     const insideTyped = any(this.startTyped, within(typed, ['word'], ['run']));
-    const inside = any(this.spelt, within(plain, WORDS, ['run', 'plainRun']), typed === plain ? NEVER : insideTyped);
+    const inside = any(
+      this.other.spelt,
+      within(plain, WORDS, ['run', 'plainRun']),
+      typed === plain ? NEVER : insideTyped,
+    );
     const latin = nicknames ? inLatinLetters(this.#forms) : NEVER;
     const typo: Condition = mayHoldTypo ? { op: 'near', text: plain } : NEVER;
     return { insideTyped, inside, latin, typo, anyhow: any(inside, latin, typo) };
@@ -104,6 +106,20 @@ export class Ways {
   apart(inAnyScript: boolean): ReturnType<typeof runTogether> {
     return runTogether(this.#liberties.nicknames && !this.word.unspaced ? this.plain : '', inAnyScript);
   }
+}
+
+/** By another spelling or another name. `spelt` holds wherever any other does, and `loose.anyhow` wherever that does. */
+interface OtherWays {
+  /** What it may be in Chinese, Korean or kana, as keys. */
+  readonly scriptKeys: readonly string[];
+  /** The names that it stands for, in plain form. */
+  readonly nicknames: readonly string[];
+  readonly script: Condition;
+  readonly speltWhole: Condition;
+  readonly nickname: Condition;
+  /** Whole, by any spelling or nickname. */
+  readonly named: Condition;
+  readonly spelt: Condition;
 }
 
 /** The ways that are tried only when the closer ones leave room. */

@@ -1,4 +1,5 @@
 import { foldCase } from '../matrix/threepid.js';
+import { Letter, letterOf, perCharacter, standsAlone } from './letters.js';
 
 /** A run of letters or digits. */
 export interface Word {
@@ -16,18 +17,16 @@ const MAX_TEXT_LENGTH = 320;
 const MAX_WORD_LENGTH = 64;
 const EXCESS_MARKS = /(\p{M}{4})\p{M}+/gu;
 
-const UNSPACED = String.raw`[\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Hang}\p{sc=Thai}\p{sc=Laoo}\p{sc=Khmr}\p{sc=Mymr}]`;
-const WORD = new RegExp(
-  String.raw`((?:(?=[\p{L}\p{N}])${UNSPACED}\p{M}*)+)|(?:(?!${UNSPACED})[\p{L}\p{N}]\p{M}*)+`,
-  'gu',
-);
+const SPACE = 0x20;
 
-const ASCII_WORD = /[a-z0-9]+/g;
+export function isAscii(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const unit = text.charCodeAt(at);
+    if (unit < SPACE || unit > 0x7e) return false;
+  }
+  return true;
+}
 
-export const isAscii = (text: string): boolean => /^[ -~]*$/.test(text);
-
-/** ASCII with single spaces, which is most text and needs nothing but lower case. */
-const ORDINARY = /^[!-~]+(?: [!-~]+)*$/;
 const IRREGULAR = /[\p{Default_Ignorable_Code_Point}\p{Cs}\u0640\u00b4\u02b9-\u02bf\u2018\u2019]|\p{M}{5}/u;
 
 const regularise = (text: string): string =>
@@ -41,10 +40,9 @@ const regularise = (text: string): string =>
 
 export const cut = (text: string): string => text.slice(0, MAX_TEXT_LENGTH);
 
-/** The text as the analyzer compares it: one case, one Unicode form, single spaces, nothing invisible. */
-export function normalise(raw: string): string {
+/** `normalise`, without its short cut. */
+export function normaliseInFull(raw: string): string {
   let text = cut(raw);
-  if (ORDINARY.test(text)) return text.toLowerCase();
   if (!isAscii(text)) {
     if (IRREGULAR.test(text)) text = regularise(text);
     text = cut(text.normalize('NFKC')).toLowerCase();
@@ -58,22 +56,49 @@ export function normalise(raw: string): string {
     .trim();
 }
 
+const [ORDINARY, SPECIAL] = [1, 2];
+
+// The small form of Σ depends on its place in the word.
+const treatmentOf = perCharacter((character) =>
+  standsAlone(character.charCodeAt(0)) && character !== 'Σ' && normaliseInFull(character) === character.toLowerCase()
+    ? ORDINARY
+    : SPECIAL,
+);
+
+/** The text as the analyzer compares it: one case, one Unicode form, single spaces, nothing invisible. */
+export function normalise(raw: string): string {
+  // Most text needs nothing but lower case.
+  let previous = SPACE;
+  for (let at = 0; at < raw.length; at++) {
+    const unit = raw.charCodeAt(at);
+    if (unit === SPACE ? previous === SPACE : treatmentOf(unit) === SPECIAL) return normaliseInFull(raw);
+    previous = unit;
+  }
+  return previous === SPACE || raw.length > MAX_TEXT_LENGTH ? normaliseInFull(raw) : raw.toLowerCase();
+}
+
 const clip = (word: string): string =>
   word.length > MAX_WORD_LENGTH ? word.slice(0, MAX_WORD_LENGTH).replace(/\p{Cs}$/u, '') : word;
 
 /** The first `limit` words of normalised text. */
 export function groupsOf(text: string, limit: number): Group[] {
-  const pattern = isAscii(text) ? ASCII_WORD : WORD;
   const groups: Word[][] = [];
-  let group: Word[] = [];
-  let nextSpace = -1;
-  pattern.lastIndex = 0;
-  for (let room = limit, match; room > 0 && (match = pattern.exec(text)); room--) {
-    if (match.index > nextSpace) {
-      groups.push((group = []));
-      nextSpace = text.indexOf(' ', match.index) >>> 0;
+  let group: Word[] | undefined;
+  for (let at = 0, room = limit; at < text.length && room > 0;) {
+    const start = at;
+    const kind = letterOf(text.codePointAt(at) ?? 0);
+    const isWord = kind === Letter.Spaced || kind === Letter.Unspaced;
+    for (let next = kind; next === kind || next === Letter.Mark;) {
+      at += (text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1;
+      if (!isWord || at === text.length) break;
+      next = letterOf(text.codePointAt(at) ?? 0);
     }
-    group.push({ typed: clip(match[0]), unspaced: match[1] !== undefined });
+    if (isWord) {
+      const word = { typed: clip(text.slice(start, at)), unspaced: kind === Letter.Unspaced };
+      if (group) group.push(word);
+      else groups.push((group = [word]));
+      room--;
+    } else if (text.charCodeAt(start) === SPACE) group = undefined;
   }
   return groups;
 }
@@ -87,8 +112,13 @@ export function wordsOf(groups: readonly Group[]): Word[] {
 
 /** Words as one, with the punctuation between them left out. `undefined` where that makes no word of its own. */
 export function joinWords(words: Group): Word | undefined {
-  if (words.length < 2 || words.some(({ unspaced }) => unspaced)) return undefined;
-  return { typed: clip(words.reduce((joined, { typed }) => joined + typed, '')), unspaced: false };
+  if (words.length < 2) return undefined;
+  let joined = '';
+  for (const { typed, unspaced } of words) {
+    if (unspaced) return undefined;
+    joined += typed;
+  }
+  return { typed: clip(joined), unspaced: false };
 }
 
 const WINDOW = 6;
@@ -98,9 +128,12 @@ const WINDOW = 6;
  * with". A term needs only its full-length pieces, or itself if it is shorter.
  */
 export function windowsOf(run: string, fullOnly = false): string[] {
-  const letters = run.match(/\P{M}\p{M}*/gu) ?? [];
-  const count = fullOnly ? Math.max(1, letters.length - WINDOW + 1) : letters.length;
+  const starts: number[] = [];
+  for (let at = 0, code; (code = run.codePointAt(at)) !== undefined; at += code > 0xffff ? 2 : 1)
+    if (letterOf(code) !== Letter.Mark) starts.push(at);
+  const count = fullOnly ? Math.max(1, starts.length - WINDOW + 1) : starts.length;
   const windows: string[] = [];
-  for (let at = 0; at < count; at++) windows.push(letters.slice(at, at + WINDOW).join(''));
+  for (let at = 0; at < count; at++)
+    windows.push(run.slice(starts[at] ?? run.length, at + WINDOW < starts.length ? starts[at + WINDOW] : run.length));
   return windows;
 }

@@ -30,19 +30,22 @@ export class StringTable {
     const slot = this.#slotOf(text, hash);
     const known = this.#slots[slot + 1]!;
     if (known > 0) return known - 1;
+    this.#slots[slot] = hash;
+    this.#slots[slot + 1] = this.append(text) + 1;
+    if (this.size * 3 > this.#slots.length) this.#grow();
+    return this.size - 1;
+  }
 
+  /** Gives a new number, whether or not the string is known. `find` and `add` will not know of it. */
+  append(text: string): number {
     const start = this.starts.items[this.size]!;
     if (start + text.length > this.chars.length)
       this.#resize(2 * (start + text.length), this.chars instanceof Uint16Array);
-    for (let index = 0; index < text.length; index++) {
-      const unit = text.charCodeAt(index);
-      if (unit > 0xff && this.chars instanceof Uint8Array) this.#resize(this.chars.length, true);
-      this.chars[start + index] = unit;
+    if (this.#write(text, start) > 0xff && this.chars.BYTES_PER_ELEMENT === 1) {
+      this.#resize(this.chars.length, true);
+      this.#write(text, start);
     }
     this.starts.push(start + text.length);
-    this.#slots[slot] = hash;
-    this.#slots[slot + 1] = this.size;
-    if (this.size * 3 > this.#slots.length) this.#grow();
     return this.size - 1;
   }
 
@@ -61,6 +64,14 @@ export class StringTable {
     this.chars = this.chars.slice(0, this.starts.items[this.size]);
     this.#bytes = undefined;
     this.starts.trim();
+  }
+
+  /** Gives the bits of all its characters together. */
+  #write(text: string, start: number): number {
+    const { chars } = this;
+    let seen = 0;
+    for (let index = 0; index < text.length; index++) seen |= chars[start + index] = text.charCodeAt(index);
+    return seen;
   }
 
   #resize(length: number, isWide: boolean): void {

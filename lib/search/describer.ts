@@ -11,9 +11,11 @@ export function describer(
   byPrecedence: (a: Person, b: Person) => number,
 ): (record: IndexRecord) => IndexDocument {
   return (record) => {
-    const rows = rowsIn(record).sort(byPrecedence);
+    const rows = rowsIn(record);
+    if (rows.length > 1) rows.sort(byPrecedence);
     if (!rows[0]) return { keys: noKeys(), tier: 0 };
     const { keys, tier } = analyzer.analyse(rows[0].userId, rows);
-    return { keys, tier, ...appearanceOf(rows) };
+    const { displayName, avatarUrl } = appearanceOf(rows);
+    return { keys, tier, displayName, avatarUrl };
   };
 }

@@ -1,6 +1,6 @@
 import type { UnavailableError } from '../contracts/errors.js';
 import type { Person } from '../contracts/people.js';
-import type { IndexPage, IndexQuery, IndexRecord, SearchIndex } from '../contracts/search-index.js';
+import type { IndexEntry, IndexPage, IndexQuery, IndexRecord, SearchIndex } from '../contracts/search-index.js';
 import type { Condition } from '../contracts/search-terms.js';
 import type { Deadline } from '../links/deadline.js';
 import { type Link, type LinkCall, orOutage } from '../links/link.js';
@@ -124,7 +124,8 @@ export class IndexReader {
 
   /** A shared index may still hold what a store said that has since been taken out of the config. */
   #ours(record: IndexRecord): IndexRecord {
-    return record.filter(({ source }) => this.#writer.sources.has(source));
+    const isOurs = ({ source }: IndexEntry): boolean => this.#writer.sources.has(source);
+    return record.every(isOurs) ? record : record.filter(isOurs);
   }
 
   #indexQuery({ stage, asker, pageSize }: IndexQuestion): IndexQuery {

@@ -59,15 +59,8 @@ export const isInactive = (record: IndexRecord): boolean => record.some(({ statu
  * stay lost after the homeserver has stopped being a source.
  */
 export function rowsIn(record: IndexRecord): Person[] {
-  return record
-    .filter(({ status }) => !status)
-    .map(({ userId, source, displayName, avatarUrl, threepids, roles, keywords }) => ({
-      userId,
-      source,
-      displayName,
-      avatarUrl,
-      threepids,
-      roles,
-      keywords,
-    }));
+  const rows: Person[] = [];
+  for (const { status, userId, source, displayName, avatarUrl, threepids, roles, keywords } of record)
+    if (!status) rows.push({ userId, source, displayName, avatarUrl, threepids, roles, keywords });
+  return rows;
 }

@@ -24,20 +24,28 @@ const family = (name: string, type: string, help: string, samples: readonly stri
   ...samples.map((sample) => PREFIX + name + sample),
 ];
 
+interface Series {
+  readonly values: readonly [string, string, string];
+  readonly counts: number[];
+  totalMs: number;
+}
+
 class Durations {
   readonly #names: readonly string[];
-  readonly #series = new Map<string, { labels: string; counts: number[]; totalMs: number }>();
+  readonly #series: Series[] = [];
+  readonly #byFirstLabel = new Map<string, Series[]>();
 
   constructor(...labelNames: string[]) {
     this.#names = labelNames;
   }
 
   add(first: string, second: string, third: string, ms: number): void {
-    const key = `${first}\0${second}\0${third}`;
-    let series = this.#series.get(key);
+    const kin = this.#byFirstLabel.get(first) ?? [];
+    let series = kin.find(({ values }) => values[1] === second && values[2] === third);
     if (!series) {
-      series = { labels: labelled(this.#names, [first, second, third]), counts: BOUNDS_MS.map(() => 0), totalMs: 0 };
-      this.#series.set(key, series);
+      series = { values: [first, second, third], counts: BOUNDS_MS.map(() => 0), totalMs: 0 };
+      this.#series.push(series);
+      this.#byFirstLabel.set(first, [...kin, series]);
     }
     const bucket = BOUNDS_MS.findIndex((bound) => ms <= bound);
     series.counts[bucket] = (series.counts[bucket] ?? 0) + 1;
@@ -45,7 +53,8 @@ class Durations {
   }
 
   get samples(): string[] {
-    return [...this.#series.values()].flatMap(({ labels, counts, totalMs }) => {
+    return this.#series.flatMap(({ values, counts, totalMs }) => {
+      const labels = labelled(this.#names, values);
       let sum = 0;
       const buckets = BOUNDS_MS.map(
         (bound, at) =>

@@ -2,7 +2,7 @@
 import type { Condition } from '../../contracts/search-terms.js';
 import type { Analysis } from '../analysis.js';
 import { all, any, holds, isNever, NEVER, test, TYPO_LENGTH } from '../conditions.js';
-import { closeStage, type Level, type Stage } from '../levels.js';
+import { expectedStage, joinStages, type Level, otherwiseStage, type Stage } from '../levels.js';
 import type { Lexicon } from '../lexicon.js';
 import type { Phrase } from '../phrase.js';
 import { keystrokeKey } from '../scripts/hangul-typing.js';
@@ -101,7 +101,11 @@ export class Guesses implements Stage<GuessLevel> {
   #asTyped(kind: GuessKind, phrase: Phrase, alsoBegun = true): GuessLevel[] {
     return [
       { kind, condition: phrase.every(({ whole }) => whole), cost: COST.whole },
-      { kind, condition: alsoBegun ? closeStage(phrase).anyLevel : NEVER, cost: COST.begun },
+      {
+        kind,
+        condition: alsoBegun ? joinStages([expectedStage(phrase), otherwiseStage(phrase)]).anyLevel : NEVER,
+        cost: COST.begun,
+      },
     ];
   }
 
@@ -144,7 +148,9 @@ export class Guesses implements Stage<GuessLevel> {
         .map((kept) =>
           this.#tools
             .phraseOf(kept)
-            .every((ways) => (ways.word.typed === beingTyped || ways.plain.length === 1 ? ways.spelt : ways.named)),
+            .every((ways) =>
+              ways.word.typed === beingTyped || ways.plain.length === 1 ? ways.other.spelt : ways.other.named,
+            ),
         ),
     );
   }
@@ -158,7 +164,7 @@ export class Guesses implements Stage<GuessLevel> {
     const then = (condition: Condition, rest: readonly Ways[], joined: boolean): Condition =>
       rest.length === 0 ? condition : all(condition, this.#soundingAlike(rest, joined));
     return any(
-      then(any(alike(first.word), first.named), words.slice(1), hasJoined),
+      then(any(alike(first.word), first.other.named), words.slice(1), hasJoined),
       second && !hasJoined
         ? then(alike(joinWords([first.word, second.word])), words.slice(2), words.length > 4)
         : NEVER,

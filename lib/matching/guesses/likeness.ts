@@ -60,7 +60,7 @@ export class Likeness {
       true,
     ).map((unit) => ({
       ...unit,
-      nicknames: words[Math.log2(unit.places)]?.nicknames ?? [],
+      nicknames: words[Math.log2(unit.places)]?.other.nicknames ?? [],
       isLast: unit.places >= 1 << (words.length - 1),
       spoken: unit.forms.pronounce(),
       known: new Map(),

@@ -5,8 +5,7 @@
  * - `b p f v t d k g s z l r m n` are as in English too.
  * - `T` is th, `X` is kh, `S` is sh, `C` is ch, `Z` is zh, `J` is j, and `c` is ts.
  */
-import { once } from '../../runtime/once.js';
-import { lookUpTable } from '../tables.js';
+import { longestRow } from '../tables.js';
 
 const ALPHABET = 'aeiouywhbpfvtdTkgXszSCZJclrmn';
 
@@ -34,14 +33,13 @@ export interface Pronunciation {
  * is two sounds, and `h h?` is optional. The longest row that fits is taken, and a letter without a row is passed over.
  */
 export function soundTable(text: string): (word: string) => Sound[] {
-  const rows = lookUpTable(text);
-  const table = once(() => new Map([...rows()].map(([from, sounds]) => [from, sounds.map(soundFrom)])));
+  const rowAt = longestRow(text, (sounds) => sounds.map(soundFrom));
   return (word) => {
     const sounds: Sound[] = [];
-    for (let at = 0, length; at < word.length; at += Math.max(1, length)) {
-      let row: Sound[] | undefined;
-      for (length = 4; length > 0 && !(row = table().get(word.slice(at, at + length)));) length--;
-      if (row) sounds.push(...row);
+    for (let at = 0; at < word.length;) {
+      const row = rowAt(word, at);
+      if (row) for (const sound of row.to) sounds.push(sound);
+      at += row?.from.length ?? 1;
     }
     return sounds;
   };

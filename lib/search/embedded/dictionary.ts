@@ -1,6 +1,5 @@
 import { TYPO_LENGTH } from '../../matching/conditions.js';
 import { firstWhere } from '../../runtime/arrays.js';
-import { Memo } from '../../runtime/memo.js';
 import type { Pacer } from '../../runtime/pacer.js';
 import type { StringTable } from '../../runtime/string-table.js';
 
@@ -9,6 +8,7 @@ const Order = { Before: 0, Equal: 1, Extends: 2, After: 3 } as const;
 type Order = (typeof Order)[keyof typeof Order];
 
 const HEAD_EVERY = 16;
+const RECENT = 128;
 
 /** The distinct keys of a field, sorted. A key's position is its term, so a prefix is a range of terms. */
 export class Dictionary {
@@ -18,7 +18,9 @@ export class Dictionary {
   /** The first characters of every sixteenth term, as numbers. Unlike the terms, these few stay in the processor's cache. */
   readonly #heads: Float64Array;
   /** A search asks for one text in several ways, and the next keystroke for most of its words again. */
-  readonly #lows = new Memo<number>(64);
+  readonly #recentTexts = new Array<string | undefined>(RECENT).fill(undefined);
+  /** For each of those: its first term, the end of those that equal it, and the end of those that start with it or -1. */
+  readonly #recentTerms = new Int32Array(3 * RECENT);
 
   private constructor(size: number, length: number, isWide: boolean) {
     this.size = size;
@@ -29,16 +31,21 @@ export class Dictionary {
 
   static async of(table: StringTable, order: Int32Array, pacer: Pacer): Promise<Dictionary> {
     const source = table.starts.items;
-    const dictionary = new Dictionary(table.size, source[table.size]!, table.chars instanceof Uint16Array);
+    const letters = table.chars;
+    let length = 0;
+    await pacer.inSlices(order.length, (from, to) => {
+      for (let term = from; term < to; term++) length += source[order[term]! + 1]! - source[order[term]!]!;
+    });
+    const dictionary = new Dictionary(order.length, length, letters instanceof Uint16Array);
     const { chars, starts } = dictionary;
-    await pacer.inSlices(table.size, (from, to) => {
+    await pacer.inSlices(order.length, (from, to) => {
       for (let term = from; term < to; term++) {
         let target = starts[term]!;
         const string = order[term]!;
-        for (let index = source[string]!; index < source[string + 1]!; index++) chars[target++] = table.chars[index]!;
+        const end = source[string + 1]!;
+        for (let index = source[string]!; index < end; index++) chars[target++] = letters[index]!;
         starts[term + 1] = target;
-        if (term % HEAD_EVERY === 0)
-          dictionary.#heads[term / HEAD_EVERY] = dictionary.#headOf((at) => dictionary.#charAt(term, at));
+        if (term % HEAD_EVERY === 0) dictionary.#heads[term / HEAD_EVERY] = dictionary.#headOf(table.get(string));
       }
     });
 
@@ -49,14 +56,22 @@ export class Dictionary {
     return this.starts[term + 1]! - this.starts[term]!;
   }
 
-  /** The terms that equal `text`, or that start with it. */
-  range(text: string, asPrefix: boolean): [low: number, high: number] {
-    const low = this.#lows.get(text) ?? this.#lows.set(text, this.#lowOf(text));
-    if (!asPrefix) return [low, low < this.size && this.#compare(low, 0, text, 0) === Order.Equal ? low + 1 : low];
+  /** The first term that does not come before `text`. */
+  firstFrom(text: string): number {
+    return this.#recentTerms[this.#lookUp(text)]!;
+  }
+
+  /** The end of the terms that equal `text`, or that start with it. */
+  endOf(text: string, asPrefix: boolean): number {
+    const [terms, place] = [this.#recentTerms, this.#lookUp(text)];
+    if (!asPrefix) return terms[place + 1]!;
+    if (terms[place + 2]! >= 0) return terms[place + 2]!;
+    const low = terms[place]!;
     // Most ranges are short, so the end is looked for in growing steps.
     let step = 1;
     while (low + step <= this.size && this.#compare(low + step - 1, 0, text, 0) !== Order.After) step *= 4;
-    return [low, this.#first(low + (step >> 2), Math.min(this.size, low + step - 1), 0, text, 0, Order.After)];
+    const high = this.#first(low + (step >> 2), Math.min(this.size, low + step - 1), 0, text, 0, Order.After);
+    return (terms[place + 2] = high);
   }
 
   contains(term: number, text: string): boolean {
@@ -107,33 +122,55 @@ export class Dictionary {
     return [...found];
   }
 
+  /** Gives the text's place in `#recentTerms`. */
+  #lookUp(text: string): number {
+    const { length } = text;
+    const slot =
+      length === 0
+        ? 0
+        : (31 * text.charCodeAt(0) + 7 * text.charCodeAt(length >> 1) + text.charCodeAt(length - 1) + 17 * length) %
+          RECENT;
+    if (this.#recentTexts[slot] !== text) {
+      const low = this.#lowOf(text);
+      const order = low < this.size ? this.#compare(low, 0, text, 0) : Order.After;
+      this.#recentTexts[slot] = text;
+      this.#recentTerms[3 * slot] = low;
+      this.#recentTerms[3 * slot + 1] = order === Order.Equal ? low + 1 : low;
+      this.#recentTerms[3 * slot + 2] = order === Order.After ? low : -1;
+    }
+    return 3 * slot;
+  }
+
   /** As many characters as a number holds. One that no term can have ends it, so that the order is kept. */
-  #headOf(charAt: (at: number) => number): number {
+  #headOf(text: string): number {
     const isWide = this.chars.BYTES_PER_ELEMENT === 2;
     const base = isWide ? 0x10000 : 0x100;
-    let [head, isOver] = [0, false];
+    let head = 0;
+    let isOver = false;
     for (let at = 0; at < (isWide ? 3 : 6); at++) {
-      const unit = charAt(at);
+      const unit = at < text.length ? text.charCodeAt(at) : 0;
       isOver ||= unit >= base;
-      head = head * base + (isOver ? base - 1 : unit > 0 ? unit : 0);
+      head = head * base + (isOver ? base - 1 : unit);
     }
     return head;
   }
 
-  /** The first term that does not come before `text`. */
   #lowOf(text: string): number {
+    const head = this.#headOf(text);
+    const from = this.#firstHeadAbove(head - 1, 0);
+    const to = from < this.#heads.length && this.#heads[from] === head ? this.#firstHeadAbove(head, from) : from;
+    const [low, high] = [Math.max(0, (from - 1) * HEAD_EVERY), Math.min(this.size, to * HEAD_EVERY)];
+    return this.#first(low, high, 0, text, 0, Order.Equal);
+  }
+
+  #firstHeadAbove(head: number, low: number): number {
     const heads = this.#heads;
-    const head = this.#headOf((at) => text.charCodeAt(at));
-    const from = firstWhere(0, heads.length, (at) => heads[at]! >= head);
-    const to = heads[from] === head ? firstWhere(from, heads.length, (at) => heads[at]! > head) : from;
-    return this.#first(
-      Math.max(0, (from - 1) * HEAD_EVERY),
-      Math.min(this.size, to * HEAD_EVERY),
-      0,
-      text,
-      0,
-      Order.Equal,
-    );
+    for (let high = heads.length; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (heads[middle]! > head) high = middle;
+      else low = middle + 1;
+    }
+    return low;
   }
 
   #charAt(term: number, depth: number): number {

@@ -49,7 +49,7 @@ export class EmbeddedIndex implements SearchIndex {
     for await (const batch of listing.batches) {
       for (const entry of batch) {
         if (!withListed(this.#recordOf(entry.userId) ?? [], entry)) continue;
-        userIds.add(entry.userId);
+        userIds.append(entry.userId);
         entries.add([entry]);
       }
     }

@@ -3,7 +3,7 @@ import { Memo } from '../../runtime/memo.js';
 import type { Pacer } from '../../runtime/pacer.js';
 import { StringTable } from '../../runtime/string-table.js';
 import { Dictionary } from './dictionary.js';
-import { sortedOrder } from './string-sort.js';
+import { sortStrings } from './string-sort.js';
 import { Trigrams } from './trigrams.js';
 
 /** One field of a segment, both ways round. A person's number is their place in the order within a level. */
@@ -30,25 +30,33 @@ export class FieldBuilder {
   readonly #keys = new IntList();
   readonly #starts = new IntList();
 
-  constructor() {
+  readonly #isPersonal: boolean;
+
+  /** `isPersonal` says that people seldom share a key. Looking each one up would then cost more than sorting the repeats. */
+  constructor(isPersonal: boolean) {
+    this.#isPersonal = isPersonal;
     this.#starts.push(0);
   }
 
   /** The keys of the next person. */
   add(keys: readonly string[]): void {
-    for (const key of keys) this.#keys.push(this.#table.add(key));
+    for (const key of keys) this.#keys.push(this.#isPersonal ? this.#table.append(key) : this.#table.add(key));
     this.#starts.push(this.#keys.length);
   }
 
   /** `arrivals[n]` says when the person with the number `n` was added. */
   async build(arrivals: Int32Array, withTrigrams: boolean, pacer: Pacer): Promise<FieldIndex> {
-    const { size } = this.#table;
-    const order = await sortedOrder(this.#table, pacer);
-    const dictionary = await Dictionary.of(this.#table, order, pacer);
-    const termOf = new Int32Array(size);
-    await pacer.inSlices(size, (from, to) => {
-      for (let term = from; term < to; term++) termOf[order[term]!] = term;
+    const { order, repeats } = await sortStrings(this.#table, pacer);
+    const termOf = new Int32Array(order.length);
+    let size = 0;
+    await pacer.inSlices(order.length, (from, to) => {
+      for (let place = from; place < to; place++) {
+        const string = order[place]!;
+        if (repeats[place] === 0) order[size++] = string;
+        termOf[string] = size - 1;
+      }
     });
+    const dictionary = await Dictionary.of(this.#table, order.subarray(0, size), pacer);
 
     const [keys, keyStarts] = [this.#keys.items, this.#starts.items];
     const terms = new Int32Array(this.#keys.length);

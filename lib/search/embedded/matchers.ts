@@ -22,9 +22,11 @@ export class Lowest {
   offer(person: number): void {
     if (!this.#accepts(person)) return;
     const { people } = this;
-    const place = firstWhere(0, people.length, (index) => (people[index] ?? 0) >= person);
-    if (people[place] === person) return;
-    people.splice(place, 0, person);
+    let place = people.length;
+    while (place > 0 && people[place - 1]! > person) place--;
+    if (place > 0 && people[place - 1] === person) return;
+    for (let index = people.length; index > place; index--) people[index] = people[index - 1]!;
+    people[place] = person;
     if (people.length > this.#size) people.pop();
     if (people.length === this.#size) this.bound = people[this.#size - 1] ?? 0;
   }
@@ -35,6 +37,8 @@ export interface Matcher {
   /** At most this many people match, and it costs about this much to go through them. */
   readonly cost: number;
   matches(person: number): boolean;
+  /** The same for somebody whom it has offered, which may take less work. */
+  confirms(person: number): boolean;
   /** Offers everybody who matches and can still get in, and maybe some who do not match. */
   propose(lowest: Lowest): void;
 }
@@ -80,6 +84,10 @@ class TermRange implements Matcher {
     return false;
   }
 
+  confirms(): boolean {
+    return true;
+  }
+
   propose(lowest: Lowest): void {
     const { size } = this.#field.dictionary;
     for (let low = this.#low + size, high = this.#high + size; low < high; low >>= 1, high >>= 1) {
@@ -108,17 +116,23 @@ class TermSet implements Matcher {
     return false;
   }
 
+  confirms(): boolean {
+    return true;
+  }
+
   propose(lowest: Lowest): void {
     for (const term of this.#terms) proposeTerm(this.#field, term, lowest);
   }
 }
 
 class AnyOf implements Matcher {
-  readonly cost: number;
+  readonly cost: number = 0;
   readonly #parts: readonly Matcher[];
+  /** The part that is offering. */
+  #proposer: Matcher = this;
 
   constructor(parts: readonly Matcher[]) {
-    this.cost = parts.reduce((sum, { cost }) => sum + cost, 0);
+    for (const { cost } of parts) this.cost += cost;
     this.#parts = parts;
   }
 
@@ -127,26 +141,37 @@ class AnyOf implements Matcher {
     return false;
   }
 
+  confirms(person: number): boolean {
+    return this.#proposer.confirms(person);
+  }
+
   propose(lowest: Lowest): void {
-    for (const part of this.#parts) part.propose(lowest);
+    for (const part of this.#parts) (this.#proposer = part).propose(lowest);
   }
 }
 
 class AllOf implements Matcher {
   readonly cost: number;
   readonly #rarest: Matcher;
-  /** The rarest comes last: whoever it proposes would pass it anyway. */
-  readonly #parts: readonly Matcher[];
+  readonly #others: readonly Matcher[];
 
   constructor(parts: readonly Matcher[]) {
-    const [rarest = NOBODY, ...others] = parts.toSorted((a, b) => a.cost - b.cost);
+    const rarest = parts.reduce((best, part) => (part.cost < best.cost ? part : best));
     this.cost = rarest.cost;
     this.#rarest = rarest;
-    this.#parts = [...others, rarest];
+    this.#others = parts.filter((part) => part !== rarest);
   }
 
   matches(person: number): boolean {
-    for (const part of this.#parts) if (!part.matches(person)) return false;
+    return this.#rarest.matches(person) && this.#othersMatch(person);
+  }
+
+  confirms(person: number): boolean {
+    return this.#othersMatch(person) && this.#rarest.confirms(person);
+  }
+
+  #othersMatch(person: number): boolean {
+    for (const part of this.#others) if (!part.matches(person)) return false;
     return true;
   }
 
@@ -168,7 +193,8 @@ function testMatcher(field: FieldIndex, { op, text }: KeyTest): Matcher {
     if (terms.length <= MAX_REMEMBERED_TERMS) field.recent.set(key, terms);
     return terms.length === 0 ? NOBODY : new TermSet(field, terms);
   }
-  const [low, high] = dictionary.range(text, op === 'prefix');
+  const low = dictionary.firstFrom(text);
+  const high = dictionary.endOf(text, op === 'prefix');
   return low === high ? NOBODY : new TermRange(field, low, high);
 }
 

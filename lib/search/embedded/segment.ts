@@ -7,9 +7,10 @@ import type { Pacer } from '../../runtime/pacer.js';
 import { StringTable } from '../../runtime/string-table.js';
 import { FieldBuilder, type FieldIndex } from './field-index.js';
 import { RecordPool } from './record-pool.js';
-import { sortedOrder } from './string-sort.js';
+import { sortStrings } from './string-sort.js';
 
 const TIERS = 8;
+const PERSONAL_FIELDS: readonly Field[] = ['id', 'address', 'name', 'plainName', 'joined'];
 
 interface Contents {
   readonly fields: Readonly<Record<Field, FieldIndex>>;
@@ -68,7 +69,7 @@ export class Segment {
 }
 
 export class SegmentBuilder {
-  readonly #fields = FIELDS.map((field) => ({ field, builder: new FieldBuilder() }));
+  readonly #fields = FIELDS.map((field) => ({ field, builder: new FieldBuilder(PERSONAL_FIELDS.includes(field)) }));
   readonly #userIds = new StringTable();
   readonly #records = new RecordPool();
   readonly #tiers = new IntList();
@@ -89,12 +90,13 @@ export class SegmentBuilder {
     const { size } = this;
     this.#userIds.trim();
     this.#tiers.trim();
+    this.#records.trim();
     const tiers = this.#tiers.items;
     const next = new Int32Array(TIERS + 1);
     for (let arrival = 0; arrival < size; arrival++) next[tiers[arrival]! + 1] = next[tiers[arrival]! + 1]! + 1;
     accumulate(next);
 
-    const byUserId = await sortedOrder(this.#userIds, pacer);
+    const { order: byUserId } = await sortStrings(this.#userIds, pacer);
     const [arrivals, numbers] = [new Int32Array(size), new Int32Array(size)];
     await pacer.inSlices(size, (from, to) => {
       for (let index = from; index < to; index++) {

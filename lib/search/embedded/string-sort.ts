@@ -9,6 +9,7 @@ const WORK_PER_SLICE = 20_000;
  */
 class Sorter {
   readonly order: Int32Array;
+  readonly repeats: Uint8Array;
   readonly #keys: Uint32Array;
   readonly #chars: StringTable['chars'];
   readonly #starts: Int32Array;
@@ -18,6 +19,7 @@ class Sorter {
   constructor(table: StringTable) {
     this.order = new Int32Array(table.size);
     for (let index = 0; index < table.size; index++) this.order[index] = index;
+    this.repeats = new Uint8Array(table.size);
     this.#keys = new Uint32Array(table.size);
     this.#chars = table.chars;
     this.#starts = table.starts.items;
@@ -52,7 +54,7 @@ class Sorter {
 
   #partition(low: number, high: number, depth: number): void {
     const keys = this.#keys;
-    const pivot = keys[low + Math.floor(Math.random() * (high - low))]!;
+    const pivot = keys[high - low < 8 ? low : low + Math.floor(Math.random() * (high - low))]!;
     let less = low;
     let more = high;
     for (let index = low; index < more;) {
@@ -63,7 +65,9 @@ class Sorter {
     }
     if (less - low > 1) this.#pending.push(low, less, depth, 1);
     if (high - more > 1) this.#pending.push(more, high, depth, 1);
-    if (more - less > 1 && pivot !== 0) this.#pending.push(less, more, depth + 2, 0);
+    if (more - less < 2) return;
+    if ((pivot & 0xffff) === 0) this.repeats.fill(1, less + 1, more);
+    else this.#pending.push(less, more, depth + 2, 0);
   }
 
   #swap(a: number, b: number): void {
@@ -78,9 +82,15 @@ class Sorter {
   }
 }
 
-/** The numbers of a table's strings, in the order of their UTF-16 units. */
-export async function sortedOrder(table: StringTable, pacer: Pacer): Promise<Int32Array> {
+export interface Sorted {
+  /** The numbers of a table's strings, in the order of their UTF-16 units. */
+  readonly order: Int32Array;
+  /** 1 at each place in that whose string equals the one before. */
+  readonly repeats: Uint8Array;
+}
+
+export async function sortStrings(table: StringTable, pacer: Pacer): Promise<Sorted> {
   const sorter = new Sorter(table);
   while (sorter.advance()) if (pacer.due) await pacer.rest();
-  return sorter.order;
+  return { order: sorter.order, repeats: sorter.repeats };
 }

@@ -94,7 +94,7 @@ describe('the analyzer', () => {
         await kit.index.upsert('s', { id: 'someone', displayName: name });
         const found = ids(await kit.directory.search({ term: name }));
         expect(found).to.deep.equal(
-          analyzer.query(name.toWellFormed()).close.levels.length > 0 ? local('someone') : [],
+          analyzer.query(name.toWellFormed()).expected.levels.length > 0 ? local('someone') : [],
         );
       }),
       { ...SEEDED, numRuns: rounds(1000) },
@@ -114,9 +114,9 @@ describe('the analyzer', () => {
       ).flat();
       expect(keys.length).to.be.below(400);
       expect(keys.join('').length).to.be.below(4000);
-      const { close, loose, guesses } = analyzer.query(text);
+      const { expected, otherwise, loose, guesses } = analyzer.query(text);
       expect(
-        [close, loose, guesses]
+        [expected, otherwise, loose, guesses]
           .flatMap(({ levels }) => levels)
           .reduce((sum, { condition }) => sum + sizeOf(condition), 0),
       ).to.be.below(2000);

@@ -6,8 +6,9 @@ import { Pacer } from '../../../lib/runtime/pacer.js';
 import { StringTable } from '../../../lib/runtime/string-table.js';
 import { EmbeddedIndex } from '../../../lib/search/embedded/embedded-index.js';
 import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
+import { RecordPool } from '../../../lib/search/embedded/record-pool.js';
 import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
-import { sortedOrder } from '../../../lib/search/embedded/string-sort.js';
+import { sortStrings } from '../../../lib/search/embedded/string-sort.js';
 import { kitWith, rounds, SEEDED } from '../../support/harness.js';
 import { listedStore } from '../../support/stores.js';
 
@@ -23,11 +24,44 @@ describe('the embedded index', function () {
         const table = new StringTable();
         for (const text of strings) expect(table.get(table.add(text))).to.equal(text);
         expect(table.find('c')).to.equal(-1);
-        expect(Array.from(await sortedOrder(table, new Pacer()), (number) => table.get(number))).to.deep.equal(
+        expect(Array.from((await sortStrings(table, new Pacer())).order, (number) => table.get(number))).to.deep.equal(
           [...new Set(strings)].sort(),
         );
       }),
       { ...SEEDED, numRuns: rounds(100) },
+    );
+  });
+
+  it('gives back any record as it was', () => {
+    const text = fc.string({
+      unit: fc.constantFrom('a', 'ÿ', '\0', '王', '\ud800', '😀'),
+      maxLength: 150,
+      size: 'max',
+    });
+    const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined });
+    const entry = fc.record(
+      {
+        userId: fc.constant('@kim:example.org'),
+        source: text,
+        asOf: fc.maxSafeNat(),
+        status: maybe(fc.constantFrom('removed', 'inactive')),
+        displayName: maybe(text),
+        avatarUrl: maybe(text),
+        threepids: maybe(
+          fc.array(fc.record({ medium: text, address: text }, { noNullPrototype: true }), { maxLength: 3 }),
+        ),
+        roles: maybe(fc.array(text, { maxLength: 3 })),
+        keywords: maybe(fc.array(text, { maxLength: 3 })),
+      },
+      { noNullPrototype: true },
+    );
+    fc.assert(
+      fc.property(fc.array(fc.array(entry, { maxLength: 3 }), { maxLength: 5 }), (records) => {
+        const pool = new RecordPool();
+        for (const record of records) pool.add(record);
+        expect(records.map((_, at) => pool.get(at, '@kim:example.org'))).to.deep.equal(records);
+      }),
+      { ...SEEDED, numRuns: rounds(60) },
     );
   });
 
