@@ -15,8 +15,9 @@ export {
 } from './contracts/errors.js';
 
 export type { CallContext, CallOptions, Realm } from './contracts/call.js';
-export type { AccountSource, Caller, Homeserver, HomeserverAccount, ProfileRequest } from './contracts/homeserver.js';
+export type { AccountSource, Caller, Federation, Homeserver, HomeserverAccount, ProfileRequest, RedeemedInvite } from './contracts/homeserver.js';
 export type { Logger, LogMethod } from './contracts/logger.js';
+export type { Mail, MailContent, Sender, TextMessage } from './contracts/messages.js';
 export type { Account, Mapping, MatrixUser, Person, Profile, StoreUser, Threepid } from './contracts/people.js';
 export type {
   AuthProvider,
@@ -44,6 +45,7 @@ export type { IndexService, ListingReport } from './search/service.js';
 export type { AuthenticatedUser, AuthService, Credentials } from './auth/service.js';
 export type { DirectoryRow, DirectoryService } from './directory/service.js';
 export type { IdentityService } from './identity/service.js';
+export type { InviteService, PendingInvite } from './identity/invite-service.js';
 export type { ProfileService } from './profile/service.js';
 export type { UserProfile } from './stores/profiles.js';
 export type { FetchHandler } from './http/fetch-handler.js';
@@ -54,6 +56,7 @@ export type { AuthOptions } from './auth/settings.js';
 export type { DirectoryOptions } from './core/directory-settings.js';
 export type { StateStore } from './contracts/state-store.js';
 export type { HashingOptions, IdentityOptions, PolicyOptions } from './identity/settings.js';
+export type { InviteOptions, MailOptions, MessageLimitOptions, RegistrationOptions, SmsOptions, ValidationOptions } from './identity/address-settings.js';
 export type { IndexOptions } from './search/settings.js';
 export type { InternalOptions } from './http/internal-guard.js';
 export type { RateLimitOptions } from './http/rate-limiter.js';

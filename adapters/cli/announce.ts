@@ -24,6 +24,8 @@ export function announce({ stores = [], homeserver, server, identity }: KitOptio
       {},
       'identity service: v2 is announced, but nobody can register. Set homeserver.url, or matrix.v2: false.',
     );
+  const senders = [identity?.mail ? 'mail' : [], identity?.sms ? 'text messages' : []].flat();
+  if (senders.length > 0) logger.info({}, `invites and validation: by ${senders.join(' and ')}`);
   const isOpen = server?.internal?.secret !== undefined || !!server?.internal?.allowFrom?.length;
   logger.info({}, `internal routes: ${isOpen ? 'served' : 'closed, since server.internal is not set'}`);
 }

@@ -3,6 +3,7 @@ import { ConfigError, InvalidInputError, KitError } from '../../lib/contracts/er
 import { VERSION } from '../../lib/runtime/version.js';
 import { loadConfig } from '../config/load.js';
 import type { CheckFlags } from './check/run.js';
+import type * as inviteActions from './invites.js';
 import { commandLogger, LOG_LEVELS } from './logger.js';
 import type { ReindexFlags } from './reindex.js';
 import type { SearchFlags } from './search.js';
@@ -76,6 +77,38 @@ function programOf(setStatus: (status: number) => void): Command {
       const { config, logLevel } = program.opts<CommonFlags>();
       const { reindex } = await import('./reindex.js');
       await reindex(await loadConfig(config), commandLogger(logLevel), flags);
+    });
+
+  const invites = program.command('invites').description('see and change the invites that wait for an e-mail address');
+  async function act(choose: (actions: typeof inviteActions) => inviteActions.InviteAction): Promise<void> {
+    const { config, logLevel } = program.opts<CommonFlags>();
+    const actions = await import('./invites.js');
+    await actions.actOnInvites(await loadConfig(config), commandLogger(logLevel), choose(actions));
+  }
+  invites
+    .command('list', { isDefault: true })
+    .description('show them all')
+    .option('--json', 'print JSON')
+    .action(({ json = false }: { json?: boolean }) => act(({ list }) => list(json)));
+  invites
+    .command('withdraw')
+    .description('end one invite, or all for an address')
+    .argument('<token-or-address>')
+    .action((which: string) => act(({ withdraw }) => withdraw(which)));
+  invites
+    .command('retry')
+    .description('send an unconfirmed or failed invite again; not if the person has joined')
+    .argument('<token>')
+    .action((token: string) => act(({ retry }) => retry(token)));
+
+  program
+    .command('import-ma1sd')
+    .description("copy ma1sd's signing key, pending invites, accepted terms and tokens; safe to run again")
+    .option('--json', 'print JSON')
+    .action(async ({ json = false }: { json?: boolean }) => {
+      const { config, logLevel } = program.opts<CommonFlags>();
+      const { importMa1sd } = await import('./import-ma1sd/run.js');
+      await importMa1sd(config, commandLogger(logLevel), json);
     });
 
   return program;

@@ -10,10 +10,10 @@ import { isMapping, undot } from '../../lib/settings/section.js';
 import { type Problem, problemsOf } from '../../lib/settings/setting.js';
 import { featuresOf } from '../../lib/stores/capabilities.js';
 import { decodeFile } from './encoding.js';
-import { type Config, configSetting } from './schema.js';
+import { ADDRESS_SECTIONS, type Config, configSetting } from './schema.js';
 import { loadPostgresql } from './storage.js';
 import { KINDS, loadAdapters, loadModule } from './stores.js';
-import { substitute, valueAt } from './variables.js';
+import { isEmpty, substitute, valueAt } from './variables.js';
 import { parseYaml, type YamlFile } from './yaml.js';
 
 const locate = (path: string, line: number | undefined, message: string): string =>
@@ -95,7 +95,7 @@ export async function loadConfig(path: string): Promise<KitOptions> {
 }
 
 /** The same, with the settings that `check` looks into. */
-export async function readConfig(path: string): Promise<Pick<Config, 'options' | 'synapse' | 'storage'>> {
+export async function readConfig(path: string): Promise<Pick<Config, 'options' | 'synapse' | 'storage'> & { document: unknown }> {
   const file = await readYaml(path);
   const reading: Reading = { file, directory: dirname(resolve(path)), problems: [], warnings: [] };
   const { directory, problems, warnings } = reading;
@@ -115,7 +115,8 @@ export async function readConfig(path: string): Promise<Pick<Config, 'options' |
   );
   warnings.push(...ignored);
   // A variable does not matter in a section that is ignored, and where it does, its value need not be judged as well.
-  problems.push(...unset.filter((problem) => !ignored.some((section) => isWithin(problem, section))));
+  const lenient = [...ignored, ...ADDRESS_SECTIONS.map((key) => ({ path: [key], message: '' }))];
+  problems.push(...unset.filter((problem) => !lenient.some((section) => isWithin(problem, section))));
   if (E.isLeft(config))
     problems.push(...problemsOf(config.left).filter((problem) => !unset.some((other) => isWithin(problem, other))));
   // The administrator's own modules run only once the rest is sound.
@@ -126,5 +127,10 @@ export async function readConfig(path: string): Promise<Pick<Config, 'options' |
   const index = engine
     ? { ...options.index, engine: new (await import('../opensearch/engine-index.js')).EngineIndex(engine) }
     : options.index;
-  return { options: { ...options, index, stores, warnings: describe(warnings) }, synapse, storage };
+  const addresses = ADDRESS_SECTIONS.every((key) => isEmpty(valueAt(document, key)))
+    ? undefined
+    : await (await import('./addresses.js')).readAddressSections(document, directory, unset);
+  warnings.push(...(addresses?.warnings ?? []));
+  const identity = { ...options.identity, ...addresses?.options };
+  return { options: { ...options, index, identity, stores, warnings: describe(warnings) }, synapse, storage, document };
 }

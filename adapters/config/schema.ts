@@ -5,21 +5,24 @@ import { FEATURES } from '../../lib/features.js';
 import { identityFields, versionFields } from '../../lib/identity/settings.js';
 import { fieldsOf, type KitOptions } from '../../lib/options.js';
 import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
-import { isMapping, list, section } from '../../lib/settings/section.js';
-import { isAbsent, optional, pathOf, type Problem, refine, type Setting, setting } from '../../lib/settings/setting.js';
-import { oneOf, word } from '../../lib/settings/values.js';
+import { list, section } from '../../lib/settings/section.js';
+import { optional, pathOf, type Problem, refine, type Setting, setting } from '../../lib/settings/setting.js';
+import { baseUrl, oneOf, word } from '../../lib/settings/values.js';
 import { checkEngine, engineFields, type EngineSettings } from '../opensearch/settings.js';
 import { createHomeserver } from '../synapse/homeserver.js';
 import { checkSynapse, synapseFields, type SynapseSettings } from '../synapse/settings.js';
-import { baseUrl } from '../wire/http-settings.js';
 import { type PostgresqlModule, type Storage, storageSection } from './storage.js';
 import { type Adapters, type Kind, KINDS, listedStore, sectionStore, type StoreModule } from './stores.js';
+import { isEmpty } from './variables.js';
 
 /** ma1sd's sections for features that the kit does not have. */
 const FOREIGN_SECTIONS = [
-  ...['accountConfig', 'appsvc', 'firebase', 'forward', 'internal', 'invite', 'key', 'logging', 'lookup'],
-  ...['netiq', 'notification', 'register', 'session', 'threepid', 'view', 'wordpress'],
+  ...['accountConfig', 'appsvc', 'firebase', 'forward', 'internal', 'key', 'logging', 'lookup'],
+  ...['netiq', 'notification', 'wordpress'],
 ];
+
+/** ma1sd's sections that are read apart, since nothing in them may stop a start. */
+export const ADDRESS_SECTIONS = ['invite', 'register', 'session', 'threepid', 'view'];
 
 export interface Config {
   /** Without the stores and the engine, whose code is loaded only if they are used. */
@@ -66,9 +69,9 @@ function indexSection(directory: string): Setting<{ options: IndexOptions; engin
 export function configSetting({ adapters, postgresql, directory, warn }: Parts): Setting<Config> {
   const ignored = setting<unknown>((input, context) => {
     const path = pathOf(context);
-    const isEmpty = isAbsent(input) || (isMapping(input) && Object.keys(input).length === 0);
-    if (!isEmpty)
-      warn({ path, message: `"${path.join('.')}" is a setting of ma1sd that is not implemented, and is ignored.` });
+    const key = path.join('.');
+    const fate = /^(?:key|storage\..*)$/.test(key) ? 'only "import-ma1sd" reads' : 'is not implemented, and is ignored';
+    if (!isEmpty(input)) warn({ path, message: `"${key}" is a setting of ma1sd that ${fate}.` });
     return t.success(undefined);
   });
   const ignoring = <K extends string>(...keys: K[]): Record<K, Setting<unknown>> => each(keys, () => ignored);
@@ -77,6 +80,7 @@ export function configSetting({ adapters, postgresql, directory, warn }: Parts):
   const sections = { ...coreSections, ...fieldsOf(FEATURES) };
   const file = section({
     ...(ignoring(...FOREIGN_SECTIONS) as object),
+    ...(each(ADDRESS_SECTIONS, () => setting(t.success)) as object),
     ...(sections as object),
     ...each(KINDS, (kind) => sectionStore(adapters.get(kind), directory)),
     matrix: section({ ...realmFields, ...versionFields, ...ignoring('identity', 'listener') }),

@@ -1,9 +1,12 @@
 import { isMapping, undot } from '../../lib/settings/section.js';
-import type { Problem } from '../../lib/settings/setting.js';
+import { isAbsent, type Problem } from '../../lib/settings/setting.js';
 
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*|matrix\.domain|server\.name)\}/g;
 const READS_ENVIRONMENT =
-  /^(?:homeserver|server\.internal|index)\.|^storage\.postgresql$|(?:^|\.)headers\.|(?:^|\.)(?:\w*password|passphrase|connection)$/i;
+  /^(?:homeserver|server\.internal|index)\.|^storage\.postgresql$|\.twilio\.auth_token$|(?:^|\.)headers\.|(?:^|\.)(?:\w*password|passphrase|connection)$/i;
+
+export const isEmpty = (value: unknown): boolean =>
+  isAbsent(value) || (isMapping(value) && Object.keys(value).length === 0);
 
 /** The value at a path, however much of the path is written with dots. */
 export function valueAt(document: unknown, ...path: string[]): unknown {

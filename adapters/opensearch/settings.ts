@@ -1,7 +1,7 @@
 import { list } from '../../lib/settings/section.js';
 import { optional, type Reject, type Setting, withDefault } from '../../lib/settings/setting.js';
-import { integer, optionalToken, text, textual, word } from '../../lib/settings/values.js';
-import { baseUrl, httpFields, type HttpOptions, type HttpSettings } from '../wire/http-settings.js';
+import { baseUrl, integer, optionalToken, text, textual, word } from '../../lib/settings/values.js';
+import { httpFields, type HttpOptions, type HttpSettings } from '../wire/http-settings.js';
 
 /** The options of {@link openSearchIndex}, and the keys that an engine adds to the `index` section. */
 export interface OpenSearchOptions extends HttpOptions {

@@ -1,7 +1,7 @@
 import { section } from '../../lib/settings/section.js';
 import { optional, refine, type Setting, withDefault } from '../../lib/settings/setting.js';
-import { textual } from '../../lib/settings/values.js';
-import { baseUrl, httpFields, type HttpOptions, type HttpSettings, parseHttpUrl } from '../wire/http-settings.js';
+import { baseUrl, parseHttpUrl, textual } from '../../lib/settings/values.js';
+import { httpFields, type HttpOptions, type HttpSettings } from '../wire/http-settings.js';
 import { type Origin, storeFields, type StoreOptions } from '../wire/store-settings.js';
 
 /** The options of {@link restStore}, and the keys of the `rest` section. */

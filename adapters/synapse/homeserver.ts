@@ -8,6 +8,7 @@ import { UserRow } from '../wire/messages.js';
 import { unreachable } from '../wire/reachability.js';
 import { accountSource } from './accounts.js';
 import { SynapseApi } from './api.js';
+import { federationOf, type FindServer } from './federation.js';
 import { openIdVerifier } from './openid.js';
 import type { SynapseSettings } from './settings.js';
 
@@ -55,6 +56,14 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
   // An application service's token names another user with each `user_id`, and each homeserver has its own tokens.
   const keyOf = (caller: Caller): string =>
     `${api.addressFor(caller.host)} ${caller.accessToken} ${JSON.stringify(caller.asUser)}`;
+
+  // Only addresses from the config, so that a caller never steers a request. `others` carries none of our headers.
+  const findServer: FindServer = (serverName, { realm }) => {
+    const isOurs = serverName === realm?.domain;
+    const listed = Object.hasOwn(settings.federation, serverName) ? settings.federation[serverName] : undefined;
+    const base = listed ?? (isOurs ? api.addressFor() : undefined);
+    return base === undefined ? undefined : { api: isOurs ? api : others, base };
+  };
 
   function asCaller(
     caller: Partial<Caller>,
@@ -114,7 +123,8 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
     },
 
     check: ({ signal }) => unreachable(api.addresses, 'homeserver.url', signal),
-    verifyOpenId: openIdVerifier(api, others, settings.federation),
+    verifyOpenId: openIdVerifier(findServer),
+    federation: federationOf(findServer, api, settings.adminToken),
     async close() {
       api.close();
       others.close();

@@ -1,3 +1,4 @@
+import { baseUrl } from '../../lib/settings/values.js';
 /**
  * The client for Synapse, or any homeserver with the standard client API.
  *
@@ -6,7 +7,6 @@
 import type { Homeserver } from '../../lib/contracts/homeserver.js';
 import { dictionary, section } from '../../lib/settings/section.js';
 import { decodeOptions, refine } from '../../lib/settings/setting.js';
-import { baseUrl } from '../wire/http-settings.js';
 import { createHomeserver } from './homeserver.js';
 import { checkSynapse, synapseFields, type SynapseOptions } from './settings.js';
 

@@ -1,6 +1,6 @@
 import { optional, type Reject, type Setting, withDefault } from '../../lib/settings/setting.js';
-import { type Duration, duration, flag, optionalToken } from '../../lib/settings/values.js';
-import { baseUrl, httpFields, type HttpOptions, type HttpSettings } from '../wire/http-settings.js';
+import { baseUrl, type Duration, duration, flag, optionalToken } from '../../lib/settings/values.js';
+import { httpFields, type HttpOptions, type HttpSettings } from '../wire/http-settings.js';
 
 /** The options of {@link synapse}, and the keys of the `homeserver` section. */
 export interface SynapseOptions extends HttpOptions {

@@ -95,6 +95,7 @@ export async function fakeHomeserver(
         ? matrixError(401, 'M_UNKNOWN_TOKEN', 'Access Token unknown or expired')
         : [200, { sub }];
     }
+    if (route === 'POST /_matrix/federation/v1/3pid/onbind') return [200, {}];
     const [, owner, key] = /^\w+ \/profile\/([^/]+)(?:\/([^/]+))?/.exec(route) ?? [];
     if (owner !== undefined) return profile(call, decodeURIComponent(owner), key);
     return matrixError(404, 'M_UNRECOGNIZED', 'Unrecognized request');

@@ -11,6 +11,7 @@ export { generatePeople } from './generator.js';
 export { searchIndexLaws } from './index-laws.js';
 export type { Law } from './law.js';
 export { recordingLogger, type LogEntry, type RecordingLogger } from './recording-logger.js';
+export { type RecordingSender, recordingSender } from './recording-sender.js';
 export { stateStoreLaws, type StateStoreSubject } from './state-laws.js';
 export { storeLaws, type StoreSubject } from './store-laws.js';
 export { testKit, type TestKit } from './test-kit.js';

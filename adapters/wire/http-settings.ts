@@ -1,6 +1,6 @@
 import { dictionary, STRAY_KEY } from '../../lib/settings/section.js';
 import { optional, refine, type Setting, withDefault } from '../../lib/settings/setting.js';
-import { type Duration, duration, integer, text, textual } from '../../lib/settings/values.js';
+import { type Duration, duration, integer, text } from '../../lib/settings/values.js';
 import { DEFAULT_REPLY_BYTES } from './store-settings.js';
 import { type TlsOptions, tlsSetting } from './tls-settings.js';
 
@@ -22,16 +22,6 @@ export interface HttpOptions {
 export interface HttpSettings extends Required<HttpOptions> {
   readonly timeout: number;
 }
-
-export function parseHttpUrl(given: string): URL | undefined {
-  return /^https?:\/\/[^/]/i.test(given) && URL.canParse(given) ? new URL(given) : undefined;
-}
-
-/** An address to which paths are appended. */
-export const baseUrl = textual('an http:// or https:// address without a query', (given) => {
-  const url = parseHttpUrl(given);
-  return url && !/[?#]/.test(given) ? url.href.replace(/\/+$/, '') : undefined;
-});
 
 const headers = refine(dictionary(optional(text)), (given, reject) => {
   if (Object.values(given).includes(undefined)) reject('', STRAY_KEY);

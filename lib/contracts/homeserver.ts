@@ -44,6 +44,36 @@ export interface AccountSource {
   count?(context: CallContext): Promise<number | undefined>;
 }
 
+/** An invite by e-mail address that has found its owner. */
+export interface RedeemedInvite {
+  readonly address: string;
+  readonly userId: string;
+  readonly roomId: string;
+  readonly sender: string;
+  /** The owner and the invite's token, with our signature. */
+  readonly signed: object;
+}
+
+/** What an identity server asks of homeservers. Only our own is called, or one whose address is configured. */
+export interface Federation {
+  /** A server's public signing keys, by their IDs. */
+  keysOf(
+    serverName: string,
+    context: CallContext,
+  ): Promise<Readonly<Record<string, string>> | 'unknown-server' | 'not-served'>;
+  /**
+   * Calls `onbind`, once. It gives a reason only if the server is known to have done nothing, and `refused` says that it never will.
+   * It throws if the outcome is not known.
+   */
+  deliverInvite(
+    serverName: string,
+    invite: RedeemedInvite,
+    context: CallContext,
+  ): Promise<'done' | { readonly refused: boolean; readonly reason: string }>;
+  /** Somebody's membership of a room, or `none` if they never had one. `undefined` if it cannot be told. */
+  membershipOf?(roomId: string, userId: string, context: CallContext): Promise<string | undefined>;
+}
+
 /** The homeserver, as the kit needs it. A refusal is a value; an outage is thrown. */
 export interface Homeserver {
   /** Whose token this is. */
@@ -72,6 +102,8 @@ export interface Homeserver {
   ): Promise<{ readonly userId: string } | 'refused' | 'unknown-server'>;
   /** With this, every local account is indexed, and so can be found by everybody. */
   readonly accounts?: AccountSource;
+  /** Without this, an invite reaches only those who use its link, and the homeserver cannot unbind an address. */
+  readonly federation?: Federation;
   /** Milliseconds that a call may take, in place of the kit's `limits.storeTimeout`. */
   readonly timeout?: number;
   /** What is wrong with its set-up, and the mend. */

@@ -2,14 +2,18 @@ import { KitError } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
 import { type Link, orOutage } from '../links/link.js';
 import { messageOf } from '../runtime/message.js';
+import { endsWithin } from '../runtime/waiting.js';
 import type { StoreLink } from '../stores/store-links.js';
 import type { Jobs } from './jobs.js';
 
 /** Work that goes on from `kit.start()` to `kit.close()`. */
 export interface Background {
   start(): void;
-  stop(): void;
+  /** If it has calls to finish, the links stay open for them, though not for long. */
+  stop(): void | Promise<void>;
 }
+
+const STOP_WAIT_MS = 5000;
 
 type Closable = Link<{ close?(): Promise<void> }>;
 
@@ -72,7 +76,7 @@ export class Lifecycle {
 
   async #close(): Promise<void> {
     const { stores, others, state, jobs } = this.#parts;
-    for (const work of this.#background) work.stop();
+    await endsWithin(Promise.allSettled(this.#background.map(async (work) => work.stop())), STOP_WAIT_MS);
     await Promise.all([
       // The jobs give their leases back through the state.
       jobs.close().then(() => this.#closeLink(state)),

@@ -37,6 +37,12 @@ function explain(errors: t.Errors, missingCode: string): MatrixError {
   return new MatrixError(400, 'M_BAD_JSON', `"${field}" has the wrong type.`);
 }
 
+function decode<A>(codec: t.Decoder<unknown, A>, given: unknown, missingCode: string): A {
+  const decoded = codec.decode(given);
+  if (E.isLeft(decoded)) throw explain(decoded.left, missingCode);
+  return decoded.right;
+}
+
 export async function readBody(request: HttpRequest, limit: number): ReturnType<HttpRequest['body']> {
   if (Number(request.header('content-length')) > limit) throw tooLarge(limit);
   return request.body(limit);
@@ -50,7 +56,30 @@ export async function readJson<A>(
   missingCode = 'M_MISSING_PARAM',
 ): Promise<A> {
   const body = await readBody(request, limit);
-  const decoded = codec.decode(body instanceof Uint8Array ? parse(body) : body.parsed);
-  if (E.isLeft(decoded)) throw explain(decoded.left, missingCode);
-  return decoded.right;
+  return decode(codec, body instanceof Uint8Array ? parse(body) : body.parsed, missingCode);
+}
+
+const fieldsIn = (form: string): Record<string, string> => Object.fromEntries(new URLSearchParams(form));
+
+export const readQuery = <A>(request: HttpRequest, codec: t.Decoder<unknown, A>, missingCode = 'M_MISSING_PARAM'): A =>
+  decode(codec, fieldsIn(request.query), missingCode);
+
+export const isForm = (request: HttpRequest): boolean =>
+  /^application\/x-www-form-urlencoded\b/i.test(request.header('content-type') ?? '');
+
+/** As `readJson`, but the body may also be a form or be empty, and the query adds to it. */
+export async function readParameters<A>(
+  request: HttpRequest,
+  codec: t.Decoder<unknown, A>,
+  limit: number,
+  missingCode = 'M_MISSING_PARAM',
+): Promise<A> {
+  const body = await readBody(request, limit);
+  let given: unknown;
+  if (!(body instanceof Uint8Array)) given = body.parsed;
+  // curl calls whatever it sends a form.
+  else if (body.length === 0 || (isForm(request) && body[0] !== '{'.charCodeAt(0)))
+    given = fieldsIn(Buffer.from(body).toString());
+  else given = parse(body);
+  return decode(codec, t.UnknownRecord.is(given) ? { ...fieldsIn(request.query), ...given } : given, missingCode);
 }

@@ -20,22 +20,22 @@ export function rateLimitSetting(perSecond: number, burst: number): Setting<Rate
   }, bucket.fields);
 }
 
-/** Charges a user, or throws the 429. */
-export type RateLimiter = (userId: string, cost?: number) => void;
+/** Charges a user, or throws the 429. A trial only throws. */
+export type RateLimiter = (userId: string, cost?: number, how?: { readonly isTrial: boolean }) => void;
 
 export function rateLimiter(limit: RateLimit): RateLimiter {
   if (!limit) return () => undefined;
   const { perSecond, burst } = limit;
   const buckets = boundedMap<{ left: number; at: number }>(MAX_BUCKETS);
 
-  return (userId, cost = 1) => {
+  return (userId, cost = 1, how) => {
     const at = performance.now();
     const bucket = buckets.get(userId) ?? { left: burst, at };
     const left = Math.min(burst, bucket.left + ((at - bucket.at) / 1000) * perSecond);
     // A request that is larger than the bucket takes a full one and leaves a debt, rather than never fitting.
     const lacking = Math.min(cost, burst) - left;
     if (lacking <= 0) {
-      buckets.set(userId, { left: left - cost, at });
+      if (!how?.isTrial) buckets.set(userId, { left: left - cost, at });
       return;
     }
     const wait = Math.ceil((lacking / perSecond) * 1000);

@@ -11,13 +11,15 @@ import type { Source } from '../roster/sources.js';
 import { Pacer } from '../runtime/pacer.js';
 import { endsWithin } from '../runtime/waiting.js';
 import type { StoreLink } from '../stores/store-links.js';
-import { AddressBook } from './address-book.js';
+import { AddressBook, fromLookupSpelling } from './address-book.js';
+import type { Bindings } from './bindings/bindings.js';
 import type { IdentityService } from './service.js';
 
 interface Parts {
   readonly stores: readonly StoreLink[];
   readonly roster: Roster;
   readonly identity: IdentityService;
+  readonly bindings: () => Promise<Bindings | undefined>;
   readonly logger: Logger;
 }
 
@@ -107,13 +109,15 @@ export class HashedLookup implements Follower<void> {
   /** Resolves once lookups with these peppers need no more hashing. Books to come are hashed with them too. */
   async prepare(peppers: readonly string[]): Promise<void> {
     this.#peppers = peppers;
-    for (const pepper of peppers)
+    for (const pepper of peppers) {
       await Promise.all(
         [...this.#known.values()].map(async ({ book }) => book?.hashedWith(pepper, this.#stopped.signal)),
       );
+      await (await this.#parts.bindings())?.hashedWith(pepper);
+    }
   }
 
-  /** The owners of those hashes that have one. The first store that knows an address decides. */
+  /** The owners of those hashes that have one. The first store that knows an address decides, and else its binding. */
   async lookup(hashes: readonly string[], pepper: string, options: CallOptions): Promise<Map<string, string>> {
     const inDoubt = new Map<Threepid, string>();
     const open = new Set(hashes.filter((text) => SHA256_BASE64URL.test(text)));
@@ -134,6 +138,13 @@ export class HashedLookup implements Follower<void> {
         }
         if (pacer.due) await pacer.rest();
       }
+    }
+    const findBinding = open.size === 0 ? undefined : await (await this.#parts.bindings())?.hashedWith(pepper);
+    const isOutranked = this.#parts.stores.some(cannotList);
+    for (const text of findBinding ? open : []) {
+      const binding = findBinding?.(text);
+      if (binding && isOutranked) inDoubt.set(fromLookupSpelling(binding.spelling), text);
+      else if (binding) found.set(text, binding.owner);
     }
     for (const { threepid, userId } of await this.#parts.identity.lookup([...inDoubt.keys()], options))
       found.set(inDoubt.get(threepid) ?? '', userId);

@@ -3,6 +3,14 @@ import { javaRegex } from '../settings/java-regex.js';
 import { dictionary, isMapping, list, section, undot } from '../settings/section.js';
 import { optional, refine, type Setting, setting, type ValueOf, withDefault } from '../settings/setting.js';
 import { type Duration, duration, flag, integer, oneOf, word } from '../settings/values.js';
+import {
+  addressFields,
+  type InviteOptions,
+  type MailOptions,
+  type RegistrationOptions,
+  type SmsOptions,
+  type ValidationOptions,
+} from './address-settings.js';
 
 /** The Identity Service API. A config file gives `v1` and `v2` under `matrix`, and `name` under `server`. */
 export interface IdentityOptions {
@@ -16,6 +24,16 @@ export interface IdentityOptions {
   readonly tokenLifetime?: Duration;
   /** In addresses, for each user; 100 a second with a burst of 30,000 by default. */
   readonly rateLimit?: RateLimitOptions;
+  /** A config file gives this as `threepid.medium.email`. */
+  readonly mail?: MailOptions;
+  /** A config file gives this as `threepid.medium.msisdn`. */
+  readonly sms?: SmsOptions;
+  /** A config file gives this as `invite`. */
+  readonly invites?: InviteOptions;
+  /** A config file gives this as `session.policy`. */
+  readonly validation?: ValidationOptions;
+  /** A config file gives this as `register.policy`. */
+  readonly registration?: RegistrationOptions;
 }
 
 /** How addresses are hashed for lookup. */
@@ -55,7 +73,7 @@ export const identityFields = {
   rateLimit: rateLimitSetting(100, 30_000),
 };
 export const versionFields = { v1: withDefault(flag, false), v2: withDefault(flag, true) };
-const identitySettings = section({ ...identityFields, ...versionFields, name: optional(word) });
+const identitySettings = section({ ...identityFields, ...versionFields, ...addressFields, name: optional(word) });
 
 const delay = setting((input, context) =>
   refine(longDuration, (ms) => `${ms}ms`).validate(

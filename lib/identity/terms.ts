@@ -30,8 +30,20 @@ export class Terms {
 
   /** One language stands for all. */
   async accept(userId: string, urls: readonly string[]): Promise<void> {
-    const accepted = this.#policies.filter(({ terms }) => Object.values(terms).some(({ url }) => urls.includes(url)));
-    await Promise.all(accepted.map(({ keyFor }) => this.#state.set(keyFor(userId), Date.now())));
+    await Promise.all(this.#keysFor(userId, urls).map((key) => this.#state.set(key, Date.now())));
+  }
+
+  /** Takes over an acceptance from another server. Resolves to whether it is new, or to `undefined` if no policy has the URL. */
+  async adopt(userId: string, url: string): Promise<boolean | undefined> {
+    const keys = this.#keysFor(userId, [url]);
+    const written = await Promise.all(keys.map((key) => this.#state.compareAndSet(key, undefined, Date.now())));
+    return keys.length === 0 ? undefined : written.includes(true);
+  }
+
+  #keysFor(userId: string, urls: readonly string[]): string[] {
+    return this.#policies
+      .filter(({ terms }) => Object.values(terms).some(({ url }) => urls.includes(url)))
+      .map(({ keyFor }) => keyFor(userId));
   }
 
   async hasAccepted(userId: string, path: string): Promise<boolean> {

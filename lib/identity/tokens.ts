@@ -40,6 +40,12 @@ export class Tokens {
     return token;
   }
 
+  /** Takes over a token from another server. Resolves to whether it is new. One that has been logged out stays so. */
+  async adopt(token: string, userId: string): Promise<boolean> {
+    const id = idOf(token);
+    return !(await this.#isLoggedOut(id)) && this.#state.compareAndSet(`token:${id}`, undefined, userId, this.#lifetime);
+  }
+
   /** Whose token this is. It counts as use. */
   async use(token: string): Promise<string | undefined> {
     const id = idOf(token);

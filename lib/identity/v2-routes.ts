@@ -6,23 +6,24 @@ import { tokenOf } from '../http/access-token.js';
 import { listOf, readJson } from '../http/body.js';
 import { MatrixError } from '../http/matrix-error.js';
 import { rateLimiter } from '../http/rate-limiter.js';
-import { type HttpRequest, ok, type Route } from '../http/route.js';
+import type { HttpRequest, Route } from '../http/route.js';
 import type { Link } from '../links/link.js';
 import { parseUserId } from '../matrix/user-id.js';
 import type { Limits } from '../settings/limits.js';
 import { fromLookupSpelling } from './address-book.js';
+import { type Callers, unauthorized } from './callers.js';
 import type { HashedLookup } from './hashed-lookup.js';
 import type { Peppers } from './peppers.js';
+import { jsonRoute, MISSING, V2 } from './requests.js';
 import type { IdentityService } from './service.js';
 import type { Terms } from './terms.js';
 import type { Tokens } from './tokens.js';
-
-export const V2 = '/_matrix/identity/v2';
 
 interface Parts {
   readonly homeserver: Link<Homeserver> | undefined;
   readonly tokens: Tokens;
   readonly terms: Terms;
+  readonly callers: Callers;
   readonly peppers: Peppers;
   readonly hashed: HashedLookup | undefined;
   readonly identity: IdentityService;
@@ -35,12 +36,11 @@ const Register = t.type({ access_token: t.string, matrix_server_name: t.string }
 const Accept = t.type({ user_accepts: t.union([listOf(t.string), t.string]) });
 const Lookup = t.type({ algorithm: t.string, pepper: t.string, addresses: listOf(t.string) });
 
-const unauthorized = (error: string): MatrixError => new MatrixError(401, 'M_UNAUTHORIZED', error);
-
 export function v2Routes({
   homeserver,
   tokens,
   terms,
+  callers,
   peppers,
   hashed,
   identity,
@@ -51,20 +51,7 @@ export function v2Routes({
   // This bounds how fast one user can fill the state with tokens.
   const chargeToken = rateLimiter({ perSecond: 0.01, burst: 1000 });
   const body = <A>(request: HttpRequest, codec: t.Decoder<unknown, A>, limit = limits.bodyBytes): Promise<A> =>
-    readJson(request, codec, limit, 'M_MISSING_PARAMS');
-
-  async function owner(request: HttpRequest): Promise<string> {
-    const token = tokenOf(request);
-    const userId = token === undefined ? undefined : await tokens.use(token);
-    if (userId === undefined) throw unauthorized('This needs a token from account/register.');
-    return userId;
-  }
-
-  async function consentingOwner(request: HttpRequest): Promise<string> {
-    const userId = await owner(request);
-    if (await terms.hasAccepted(userId, request.path)) return userId;
-    throw new MatrixError(403, 'M_TERMS_NOT_SIGNED', 'Accept the terms first.');
-  }
+    readJson(request, codec, limit, MISSING);
 
   async function register(request: HttpRequest): Promise<object> {
     const { access_token: token, matrix_server_name: serverName } = await body(request, Register);
@@ -106,7 +93,7 @@ export function v2Routes({
   }
 
   async function lookUp(request: HttpRequest): Promise<object> {
-    const userId = await consentingOwner(request);
+    const userId = await callers.consentingOwner(request);
     const { algorithm, pepper, addresses } = await body(request, Lookup, limits.lookupBodyBytes);
     if (!algorithms.includes(algorithm))
       throw new MatrixError(400, 'M_INVALID_PARAM', `The algorithms are: ${algorithms.join(', ')}.`);
@@ -127,30 +114,20 @@ export function v2Routes({
     };
   }
 
-  const route = (
-    method: string,
-    path: string,
-    answer: (request: HttpRequest) => Promise<object>,
-    outageStatus = 503,
-  ): Route => ({
-    method,
-    path: V2 + path,
-    outageStatus,
-    handle: async (request) => ok(await answer(request)),
-  });
+  const route: typeof jsonRoute = (method, path, ...rest) => jsonRoute(method, V2 + path, ...rest);
   return [
     route('GET', '', async () => ({})),
     route('POST', '/account/register', register, 502),
-    route('GET', '/account', async (request) => ({ user_id: await consentingOwner(request) })),
+    route('GET', '/account', async (request) => ({ user_id: await callers.consentingOwner(request) })),
     route('POST', '/account/logout', logOut),
     route('GET', '/terms', async () => ({ policies: terms.policies })),
     route('POST', '/terms', async (request) => {
-      await terms.accept(await owner(request), [(await body(request, Accept)).user_accepts].flat());
+      await terms.accept(await callers.owner(request), [(await body(request, Accept)).user_accepts].flat());
       return {};
     }),
     route('GET', '/hash_details', async (request) => ({
       algorithms,
-      lookup_pepper: await peppers.tell(await consentingOwner(request)),
+      lookup_pepper: await peppers.tell(await callers.consentingOwner(request)),
     })),
     route('POST', '/lookup', lookUp),
   ];

@@ -65,6 +65,16 @@ export function duration({ zero = false, days = 24 } = {}): Setting<number> {
   });
 }
 
+export function parseHttpUrl(given: string): URL | undefined {
+  return /^https?:\/\/[^/]/i.test(given) && URL.canParse(given) ? new URL(given) : undefined;
+}
+
+/** An address to which paths are appended. */
+export const baseUrl = textual('an http:// or https:// address without a query', (given) => {
+  const url = parseHttpUrl(given);
+  return url && !/[?#]/.test(given) ? url.href.replace(/\/+$/, '') : undefined;
+});
+
 /** An object handed over in code, recognised by its methods. */
 export function part<A>(expected: string, ...methods: (keyof A & string)[]): Setting<A> {
   return scalar(expected, (input) =>

@@ -73,6 +73,7 @@ export class Metrics {
   readonly #requests = new Durations('route', 'method', 'status');
   readonly #calls = new Durations('store', 'operation', 'outcome');
   readonly #breakers = new Map<string, boolean>();
+  readonly #gauges: { readonly name: string; readonly help: string; readonly read: () => number }[] = [];
 
   request(route: string, method: string, status: number, ms: number): void {
     this.#requests.add(
@@ -89,6 +90,11 @@ export class Metrics {
 
   breaker(store: string, operation: string, isOpen: boolean): void {
     this.#breakers.set(labelled(['store', 'operation'], [store, operation]), isOpen);
+  }
+
+  /** A figure of a feature's own. */
+  gauge(name: string, help: string, read: () => number): void {
+    this.#gauges.push({ name, help, read });
   }
 
   text(index: readonly IndexFigures[]): string {
@@ -108,6 +114,7 @@ export class Metrics {
       ...family('breaker_open', 'gauge', '1 while calls are being skipped.', breakers),
       ...family('index_people', 'gauge', 'People in the latest listing that this kit made.', byStore('people')),
       ...family('index_age_seconds', 'gauge', 'Time since the latest complete listing began.', byStore('age')),
+      ...this.#gauges.flatMap(({ name, help, read }) => family(name, 'gauge', help, [` ${read()}`])),
       ...family('resident_memory_bytes', 'gauge', 'Memory of the whole process.', [` ${process.memoryUsage.rss()}`]),
       '',
     ].join('\n');

@@ -29,7 +29,7 @@ export async function startBare({ root, start }, users = []) {
 
 export async function startKit(
   { root, start },
-  { backend, homeserver = backend, listed = false, directory, tree = '.' },
+  { backend, homeserver = backend, listed = false, directory, tree = '.', more },
 ) {
   const port = await freePort();
   const file = join(root, `kit-${port}.yaml`);
@@ -40,6 +40,7 @@ export async function startKit(
     directory: { rateLimit: false, ...directory },
     index: { refresh: '1h' },
     rest: { enabled: true, host: `http://127.0.0.1:${backend}`, endpoints: { list: listed ? '/users' : '' } },
+    ...more,
   };
   writeFileSync(file, JSON.stringify(config));
   const began = performance.now();

@@ -9,6 +9,7 @@ const BENCHMARKS = [
   'index',
   'engine',
   'lookup',
+  'invites',
   'listing',
   'serve',
   'login',

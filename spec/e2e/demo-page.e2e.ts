@@ -1,8 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
-import { chromium } from 'playwright-core';
 import { until } from '../support/harness.js';
 import { launch } from '../support/process.js';
+import { launchChromium } from './browser.js';
 
 describe("the demo's page in Chromium", () => {
   let demo, browser, page, url, errors;
@@ -10,8 +9,7 @@ describe("the demo's page in Chromium", () => {
   before(async () => {
     demo = launch(process.execPath, ['--import=tsx', 'examples/demo/main.ts'], { env: { PORT: '0' } });
     [, url] = await demo.says(/Open (\S+)/);
-    const executablePath = process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
-    browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+    browser = await launchChromium();
   });
   after(() => Promise.all([browser?.close(), demo.stop()]));
   beforeEach(async () => {

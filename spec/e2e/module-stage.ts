@@ -40,11 +40,12 @@ export class ModuleStage extends Stage {
   }
 
   /** Synapse with the module, the kit as the manual sets it up, and nginx in front. Local passwords are on. */
-  async deploy(stores, moduleConfig, synapseConfig, { env, tls } = {}) {
+  async deploy(stores, moduleConfig, synapseConfig, { env, tls, synapsePort } = {}) {
     const port = await freePort();
     const synapse = await this.synapse(
       { ...modules({ url: `http://127.0.0.1:${port}`, ...moduleConfig }), ...synapseConfig },
       { ...this.env, ...env },
+      synapsePort,
     );
     const adminToken = await synapse.register('admin', { admin: true });
     const settings = {
@@ -57,7 +58,7 @@ export class ModuleStage extends Stage {
     };
     const startKit = (more) => this.kit({ ...settings, ...more }, { env: { KIT_SECRET: secret } });
     const kit = await startKit();
-    await kit.says(/homeserver: indexed/);
+    await kit.says(settings.homeserver.indexUsers ? /homeserver: indexed/ : /: indexed/);
     const url = await this.proxy('nginx', { kit: kit.url, synapse: synapse.url, tls });
     const accessToken = await synapse.register('alice');
     const alice = matrixClient({ baseUrl: url, accessToken, userId: '@alice:example.org' });

@@ -69,7 +69,7 @@ memory:
     });
   }
 
-  it('loads an ma1sd file unchanged, with a warning for each section that it does not implement', async () => {
+  it('loads an ma1sd file unchanged, with a warning for each section that it does not use', async () => {
     const [backend, homeserver] = [
       await using(fakeRestBackend({ prefix: '/_mxisd' })),
       await using(fakeHomeserver({ accounts: [{ userId: '@kim:x.example' }] })),

@@ -6,7 +6,10 @@ from .changes import ChangeReporter
 from .client import KitClient
 from .config import Config, parse_config
 from .identity_probe import IdentityProbe
+from .invites import InviteGuard
 from .login import Login
+from .notices import InviteReporter
+from .registration import RegistrationPolicy
 from .status import Status
 from .version import require_supported_synapse
 
@@ -19,6 +22,10 @@ class Bridge:
         ChangeReporter(client, api).register()
         Status(config, client, api).register()
         IdentityProbe(config, api).register()
+        InviteGuard(client, api).register()
+        InviteReporter(client, api).register()
+        if config.registration_policy:
+            RegistrationPolicy(client, api).register()
         # Under Matrix Authentication Service, Synapse refuses to start if a module has any password callback.
         if config.login:
             Login(config, client, api).register()

@@ -1,8 +1,9 @@
 import logging
 from urllib.parse import quote
 
-from synapse.module_api import ModuleApi, run_as_background_process
+from synapse.module_api import ModuleApi
 
+from .background import in_background
 from .client import KitClient, Outage
 
 logger = logging.getLogger(__name__)
@@ -23,8 +24,6 @@ class ChangeReporter:
         self._pending: dict[str, None] = {}
         self._sending = False
         self._failing = False
-        # The method came with Synapse 1.136, and since then the function logs a warning.
-        self._in_background = getattr(api, "run_as_background_process", run_as_background_process)
 
     def register(self) -> None:
         self._api.register_account_validity_callbacks(on_user_registration=self._note)
@@ -37,7 +36,7 @@ class ChangeReporter:
             self._pending[user_id] = None
         if not self._sending:
             self._sending = True
-            self._in_background("matrix_identity_kit_changes", self._send)
+            in_background(self._api, "matrix_identity_kit_changes", self._send)
 
     async def _send(self) -> None:
         try:

@@ -26,8 +26,8 @@ class KitClient:
         self._config = config
         self._api = api
 
-    async def post(self, path: str, body: object) -> dict[str, Any]:
-        url, timeout = self._config.url, self._config.timeout
+    async def post(self, path: str, body: object, timeout: float | None = None) -> dict[str, Any]:
+        url, timeout = self._config.url, timeout or self._config.timeout
         exchange = partial(self._exchange, f"{url}/_matrix-internal/{path}", json.dumps(body).encode())
         try:
             status, raw = await within(timeout, exchange)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from synapse.module_api.errors import ConfigError
 
-KEYS = ("url", "secret", "secret_path", "timeout", "login", "sync_display_name")
+KEYS = ("url", "secret", "secret_path", "timeout", "login", "sync_display_name", "registration_policy")
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class Config:
     timeout: float
     login: bool
     sync_display_name: bool
+    registration_policy: bool
 
 
 def _secret(given: dict[object, object], problems: list[str]) -> str:
@@ -59,9 +60,9 @@ def parse_config(given: object) -> Config:
     timeout = _seconds(given.get("timeout", 15))
     if not timeout:
         problems.append('"timeout" must be a number of seconds above 0, or a duration such as 500ms.')
-    flags = {"login": given.get("login", True), "sync_display_name": given.get("sync_display_name", False)}
+    flags = {key: given.get(key, key == "login") for key in ("login", "sync_display_name", "registration_policy")}
     problems += [f'"{key}" must be true or false.' for key, value in flags.items() if not isinstance(value, bool)]
 
     if problems or not timeout:
         raise ConfigError("matrix_identity_kit: " + " ".join(problems))
-    return Config(url, secret, timeout, flags["login"], flags["sync_display_name"])
+    return Config(url, secret, timeout, **flags)

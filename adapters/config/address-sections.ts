@@ -1,0 +1,128 @@
+/** The shape of ma1sd's sections for messages, invites and registration, with our own keys among its. */
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import {
+  inviteFields,
+  mailFields,
+  registrationSettings,
+  smsFields,
+  validationFields,
+} from '../../lib/identity/address-settings.js';
+import { dictionary, list, section } from '../../lib/settings/section.js';
+import { optional, refine, type Setting, withDefault } from '../../lib/settings/setting.js';
+import { flag, integer, oneOf, positiveNumber, text, word } from '../../lib/settings/values.js';
+import { smtpSetting } from '../messages/smtp.js';
+import { twilioSender, twilioUrl } from '../messages/twilio.js';
+
+const MINUTE_MS = 60_000;
+const MAX_INTERVAL_MS = 24 * 86_400_000;
+
+/** A file's bytes. `classpath:` names one of ma1sd's own, for which ours stands in. */
+const file = (directory: string): Setting<Buffer | undefined> =>
+  optional(
+    refine(word, (path, reject) => {
+      try {
+        return path.startsWith('classpath:') ? undefined : readFileSync(resolve(directory, path));
+      } catch (error) {
+        reject('', `names a file that cannot be read (${(error as { code: string }).code}).`);
+        return undefined;
+      }
+    }),
+  );
+
+function generators(directory: string) {
+  const path = file(directory);
+  const template = section({
+    invite: path,
+    session: section({ validation: path, unbind: section({ notification: path }) }),
+    generic: section({ matrixId: path }),
+    placeholder: dictionary(text),
+  });
+  return refine(section({ template }), ({ template: { invite, session, generic, placeholder } }) => ({
+    files: { invite, notice: generic.matrixId, validation: session.validation, unbind: session.unbind.notification },
+    placeholders: placeholder,
+  }));
+}
+
+export const emailSection = (directory: string) =>
+  refine(
+    section({
+      identity: section({ from: mailFields.from, name: mailFields.name }),
+      connector: optional(oneOf('smtp')),
+      connectors: section({ smtp: smtpSetting(directory) }),
+      generator: optional(oneOf('template')),
+      generators: generators(directory),
+      rateLimit: mailFields.rateLimit,
+    }),
+    ({ identity, connectors, generators: given, rateLimit }) => ({ ...identity, ...given, sender: connectors.smtp, rateLimit }),
+  );
+
+const twilio = refine(
+  section({ account_sid: word, auth_token: word, number: word, url: twilioUrl }),
+  ({ account_sid: accountSid, auth_token: authToken, ...rest }) => twilioSender({ accountSid, authToken, ...rest }),
+);
+
+export const msisdnSection = (directory: string) =>
+  refine(
+    section({
+      connector: optional(oneOf('twilio')),
+      connectors: section({ twilio }),
+      generator: optional(oneOf('template')),
+      generators: generators(directory),
+      countries: smsFields.countries,
+      rateLimit: smsFields.rateLimit,
+    }),
+    ({ connectors, generators: { files }, countries, rateLimit }) => ({
+      sender: connectors.twilio,
+      templates: { validation: files.validation?.toString(), unbind: files.unbind?.toString() },
+      countries,
+      rateLimit,
+    }),
+  );
+
+const { clientUrl, notify, fullDisplayName, maxPending } = inviteFields;
+
+export const inviteSection = refine(
+  section({
+    clientUrl,
+    notify,
+    fullDisplayName,
+    maxPending,
+    expiration: section({
+      enabled: withDefault(flag, true),
+      after: withDefault(positiveNumber, 10_080),
+      // An invite that expires is only dropped, and there are no other identity servers to ask.
+      resolveTo: optional(text),
+    }),
+    resolution: section({
+      timer: withDefault(integer(1), 5),
+      period: withDefault(oneOf('minutes', 'seconds'), 'minutes'),
+      recursive: optional(flag),
+    }),
+    policy: section({ ifSender: section({ hasRole: list(word) }) }),
+  }),
+  ({ expiration, resolution, policy, ...rest }) => ({
+    ...rest,
+    lifetime: expiration.enabled && Math.ceil(Math.min(expiration.after, 3650 * 1440) * MINUTE_MS),
+    interval: Math.min(MAX_INTERVAL_MS, resolution.timer * (resolution.period === 'minutes' ? MINUTE_MS : 1000)),
+    senderRoles: policy.ifSender.hasRole,
+  }),
+);
+
+export const sessionSection = refine(
+  section({
+    policy: section({
+      validation: section({ enabled: validationFields.enabled, nextLinkOrigins: validationFields.nextLinkOrigins }),
+      unbind: section({ enabled: validationFields.unbind, notifications: validationFields.unbindNotice }),
+    }),
+  }),
+  ({ policy: { validation, unbind } }) => ({ ...validation, unbind: unbind.enabled, unbindNotice: unbind.notifications }),
+);
+
+export const viewSection = (directory: string) =>
+  refine(
+    section({ session: section({ onTokenSubmit: section({ success: file(directory), failure: file(directory) }) }) }),
+    ({ session: { onTokenSubmit: pages } }) => ({ success: pages.success?.toString(), failure: pages.failure?.toString() }),
+  );
+
+export const registerSection = refine(section({ policy: registrationSettings }), ({ policy }) => policy);
