@@ -5,6 +5,8 @@ import type { Metrics } from '../telemetry/metrics.js';
 import type { Answers } from './answers.js';
 import { askHomeserver, type LiveQuestion } from './live-sources.js';
 
+const REST_MS = 1000;
+
 interface Request {
   readonly caller: Caller;
   readonly answers: Answers;
@@ -22,6 +24,7 @@ export class HomeserverSearch {
   readonly #metrics: Metrics;
   /** Oldest first. A call that nobody waits for any more goes on, since the homeserver's work on it would too. */
   readonly #calls = new Set<{ lateAt: number }>();
+  #restsUntil = 0;
 
   constructor(link: Link<Homeserver>, wait: number, metrics: Metrics) {
     this.#link = link;
@@ -43,7 +46,11 @@ export class HomeserverSearch {
     const answer = askHomeserver(this.#link, caller, request.question(holdsBack));
     const ended = orOutage(answer);
     const call = { lateAt: performance.now() + this.#wait };
-    const done = (): boolean => this.#calls.delete(call);
+    const done = (): void => {
+      this.#calls.delete(call);
+      // Late with others in hand: it has a queue, and is left to work that off.
+      if (performance.now() > call.lateAt && this.#calls.size > 1) this.#restsUntil = performance.now() + REST_MS;
+    };
     this.#calls.add(call);
     ended.then(done, done);
     await Promise.race([ended, others]);
@@ -54,7 +61,8 @@ export class HomeserverSearch {
 
   get #isBehind(): boolean {
     const [oldest] = this.#calls;
-    return oldest !== undefined && oldest.lateAt <= performance.now();
+    const now = performance.now();
+    return oldest !== undefined && (oldest.lateAt <= now || now < this.#restsUntil);
   }
 
   #goWithout(answers: Answers): void {
