@@ -1,11 +1,12 @@
 import { authFeature } from './auth/feature.js';
 import { directoryFeature } from './directory/feature.js';
 import { identityFeature } from './identity/feature.js';
+import { oidcFeature } from './oidc/feature.js';
 import { operationsFeature } from './operations/feature.js';
 import { profileFeature } from './profile/feature.js';
 
 /** Everything that a kit does, in the order in which `check` tries it. */
-export const FEATURES = [authFeature, directoryFeature, identityFeature, profileFeature, operationsFeature] as const;
+export const FEATURES = [authFeature, directoryFeature, identityFeature, profileFeature, oidcFeature, operationsFeature] as const;
 
 type Types = NonNullable<(typeof FEATURES)[number]['types']>;
 type AllOf<Union> = (Union extends unknown ? (one: Union) => void : never) extends (all: infer All) => void

@@ -48,6 +48,7 @@ export type { IdentityService } from './identity/service.js';
 export type { InviteService, PendingInvite } from './identity/invite-service.js';
 export type { ProfileService } from './profile/service.js';
 export type { UserProfile } from './stores/profiles.js';
+export type { OidcProvider } from './oidc/feature.js';
 export type { FetchHandler } from './http/fetch-handler.js';
 export type { Middleware } from './http/node-middleware.js';
 

@@ -47,7 +47,7 @@ export function assemble(options: KitOptions, list: readonly Feature[] = FEATURE
   const settings = settingsOf(options, list);
   const core = createCore(settings);
   const { lifecycle } = core;
-  const features = list.map((feature) => feature.create(core, settings));
+  const features: FeatureParts<unknown>[] = list.map((feature) => feature.create(core, settings, () => services));
 
   for (const { background } of features) if (background) lifecycle.add(background);
   const routes = features.flatMap((feature) => feature.routes ?? []);
@@ -59,7 +59,10 @@ export function assemble(options: KitOptions, list: readonly Feature[] = FEATURE
   const kit: Kit = {
     ...services,
     index: indexService(core.roster, core.indexWriter),
-    middleware: nodeMiddleware(dispatch, settings.limits.bodyTimeout),
+    middleware: features.reduceRight<Middleware>(
+      (rest, { middleware: own }) => (own ? (request, response, next) => own(request, response, () => rest(request, response, next)) : rest),
+      nodeMiddleware(dispatch, settings.limits.bodyTimeout),
+    ),
     fetch: fetchHandler(dispatch, settings.limits.bodyTimeout),
     start: () => lifecycle.start(),
     close: () => lifecycle.close(),

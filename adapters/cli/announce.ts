@@ -9,7 +9,7 @@ import { featuresOf } from '../../lib/stores/capabilities.js';
 const CHECK_MS = 10_000;
 
 /** Says what is served. */
-export function announce({ stores = [], homeserver, server, identity }: KitOptions, logger: Logger): void {
+export function announce({ stores = [], homeserver, server, identity, oidc }: KitOptions, logger: Logger): void {
   for (const store of stores) {
     const features = featuresOf(store);
     logger.info({ store: store.name, features }, `store ${store.name}: ${features.join(', ')}`);
@@ -26,6 +26,7 @@ export function announce({ stores = [], homeserver, server, identity }: KitOptio
     );
   const senders = [identity?.mail ? 'mail' : [], identity?.sms ? 'text messages' : []].flat();
   if (senders.length > 0) logger.info({}, `invites and validation: by ${senders.join(' and ')}`);
+  if (oidc) logger.info({}, `OpenID Connect provider: ${oidc.issuer}`);
   const isOpen = server?.internal?.secret !== undefined || !!server?.internal?.allowFrom?.length;
   logger.info({}, `internal routes: ${isOpen ? 'served' : 'closed, since server.internal is not set'}`);
 }

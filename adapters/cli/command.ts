@@ -111,6 +111,15 @@ function programOf(setStatus: (status: number) => void): Command {
       await importMa1sd(config, commandLogger(logLevel), json);
     });
 
+  program
+    .command('rotate-oidc-key')
+    .description("replace the OpenID Connect provider's signing key, without breaking a login")
+    .action(async () => {
+      const { config, logLevel } = program.opts<CommonFlags>();
+      const { rotateOidcKey } = await import('./rotate-oidc-key.js');
+      await rotateOidcKey(await loadConfig(config), commandLogger(logLevel));
+    });
+
   return program;
 }
 

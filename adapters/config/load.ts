@@ -109,8 +109,9 @@ export async function readConfig(path: string): Promise<Pick<Config, 'options' |
   const document = substitute(file.text, process.env, (problem) => unset.push(problem));
   const adapters = await loadAdapters(document, (warning) => warnings.push(warning));
   const postgresql = await loadPostgresql(document);
+  const oidc = isEmpty(valueAt(document, 'oidc')) ? undefined : (await import('../oidc/attach.js')).oidcSetting(directory);
   const ignored: Problem[] = [];
-  const config = configSetting({ adapters, postgresql, directory, warn: (warning) => ignored.push(warning) }).decode(
+  const config = configSetting({ adapters, postgresql, oidc, directory, warn: (warning) => ignored.push(warning) }).decode(
     document,
   );
   warnings.push(...ignored);

@@ -3,6 +3,7 @@ import type { Store } from '../../lib/contracts/store.js';
 import { coreSections, realmFields, serverFields } from '../../lib/core/settings.js';
 import { FEATURES } from '../../lib/features.js';
 import { identityFields, versionFields } from '../../lib/identity/settings.js';
+import type { OidcProvider } from '../../lib/oidc/feature.js';
 import { fieldsOf, type KitOptions } from '../../lib/options.js';
 import { indexFields, type IndexOptions } from '../../lib/search/settings.js';
 import { list, section } from '../../lib/settings/section.js';
@@ -37,6 +38,8 @@ export interface Config {
 interface Parts {
   readonly adapters: Adapters;
   readonly postgresql: PostgresqlModule | undefined;
+  /** Only for a file that has the section. */
+  readonly oidc: Setting<OidcProvider> | undefined;
   readonly directory: string;
   readonly warn: (problem: Problem) => void;
 }
@@ -66,7 +69,7 @@ function indexSection(directory: string): Setting<{ options: IndexOptions; engin
 }
 
 /** The whole config file. */
-export function configSetting({ adapters, postgresql, directory, warn }: Parts): Setting<Config> {
+export function configSetting({ adapters, postgresql, oidc, directory, warn }: Parts): Setting<Config> {
   const ignored = setting<unknown>((input, context) => {
     const path = pathOf(context);
     const key = path.join('.');
@@ -93,6 +96,7 @@ export function configSetting({ adapters, postgresql, directory, warn }: Parts):
     }),
     index: indexSection(directory),
     identity: section(identityFields),
+    oidc: oidc ?? refine(section({}), () => undefined),
     storage: storageSection(directory, postgresql, ignoring('backend', 'provider')),
     stores: list(listedStore(adapters, directory)),
   });

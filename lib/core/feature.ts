@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Route } from '../http/route.js';
 import type { Line } from '../links/check-line.js';
 import type { Fields, ValuesOf } from '../settings/setting.js';
@@ -31,6 +32,8 @@ export interface FeatureParts<Services> {
   /** They become members of the kit. */
   readonly services: Services;
   readonly routes?: readonly Route[];
+  /** For a library that must have Node's own request. It comes before the routes, and `kit.fetch` does not reach it. */
+  readonly middleware?: (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
   readonly background?: Background;
   /** A function, so that their code is loaded only by `check`. */
   checks?(): Promise<Checks>;
@@ -43,8 +46,8 @@ export interface FeatureParts<Services> {
 export interface Feature<Options = unknown, Services = unknown, Settings extends Fields = Fields> {
   /** The codec for each of its top-level keys, in code and in a config file. What one gives, it must also take. */
   readonly settings: Settings & Readonly<Record<keyof Options, unknown>>;
-  /** It must start nothing, and touch nothing outside. */
-  create(core: Core, settings: ValuesOf<Settings>): FeatureParts<Services>;
+  /** It must start nothing, and touch nothing outside. Once all are made, `services` gives the kit's public ones. */
+  create(core: Core, settings: ValuesOf<Settings>, services: () => object): FeatureParts<Services>;
   /** Never set. It only carries the types. */
   readonly types?: { readonly options: Options; readonly services: Services };
 }

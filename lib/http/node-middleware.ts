@@ -53,43 +53,48 @@ function cutOff(incoming: IncomingMessage, timeout: number): void {
   incoming.once('end', spare).once('close', spare).resume();
 }
 
-function write(response: ServerResponse, { status, headers, body }: Reply): void {
+export function respond(incoming: IncomingMessage, response: ServerResponse, reply: Reply, bodyTimeout: number): void {
+  if (response.headersSent) return;
+  const { status, headers, body } = reply;
   response.writeHead(status, body === undefined ? headers : { ...headers, 'content-length': Buffer.byteLength(body) });
   response.end(body);
+  if (!incoming.complete && !incoming.destroyed) cutOff(incoming, bodyTimeout);
+}
+
+function pathOf({ url = '/' }: IncomingMessage): string {
+  const mark = url.indexOf('?');
+  return mark < 0 ? url : url.slice(0, mark);
+}
+
+export function requestOf(incoming: IncomingMessage, response: ServerResponse, bodyTimeout: number): HttpRequest {
+  const path = pathOf(incoming);
+  const hangUp = new AbortController();
+  setMaxListeners(0, hangUp.signal);
+  response.once('close', () => {
+    if (!response.writableEnded) hangUp.abort();
+  });
+  return {
+    method: incoming.method ?? 'GET',
+    path,
+    query: incoming.url?.slice(path.length + 1) ?? '',
+    remoteAddress: incoming.socket.remoteAddress,
+    signal: hangUp.signal,
+    header: (name) => incoming.headers[name]?.toString(),
+    body: (limit) => readBody(incoming, limit, bodyTimeout),
+  };
 }
 
 export function nodeMiddleware(dispatch: Dispatcher, bodyTimeout: number): Middleware {
   return (incoming, response, next) => {
-    const url = incoming.url ?? '/';
-    const mark = url.indexOf('?');
-    const path = mark < 0 ? url : url.slice(0, mark);
-    const handler = dispatch(path);
+    const handler = dispatch(pathOf(incoming));
     if (!handler && next) {
       next();
       return;
     }
-
-    const hangUp = new AbortController();
-    setMaxListeners(0, hangUp.signal);
-    response.once('close', () => {
-      if (!response.writableEnded) hangUp.abort();
-    });
-    const request: HttpRequest = {
-      method: incoming.method ?? 'GET',
-      path,
-      query: mark < 0 ? '' : url.slice(mark + 1),
-      remoteAddress: incoming.socket.remoteAddress,
-      signal: hangUp.signal,
-      header: (name) => incoming.headers[name]?.toString(),
-      body: (limit) => readBody(incoming, limit, bodyTimeout),
-    };
-    const send = (reply: Reply): void => {
-      if (response.headersSent) return;
-      write(response, reply);
-      if (!incoming.complete && !incoming.destroyed) cutOff(incoming, bodyTimeout);
-    };
     // Under load, the replies of one turn of the event loop thus leave together. That wakes the other side less often, and is
     // worth a seventh of the throughput.
-    void (handler ?? unknownRoute)(request).then((reply) => setImmediate(send, reply));
+    void (handler ?? unknownRoute)(requestOf(incoming, response, bodyTimeout)).then((reply) =>
+      setImmediate(respond, incoming, response, reply, bodyTimeout),
+    );
   };
 }

@@ -1,7 +1,7 @@
-import { isIP } from 'node:net';
 import * as t from 'io-ts';
 import { listOf, readJson } from '../http/body.js';
-import type { HttpRequest, Route } from '../http/route.js';
+import { clientOf } from '../http/client-address.js';
+import type { Route } from '../http/route.js';
 import { association } from './association.js';
 import type { Keys } from './keys.js';
 import { jsonRoute, MISSING, queryParameter, V1 } from './requests.js';
@@ -17,15 +17,6 @@ interface Parts {
 
 const BulkLookup = t.type({ threepids: listOf(t.tuple([t.string, t.string])) });
 const VALID_FOR_MS = 86_400_000;
-
-const PRIVATE_ADDRESS = /^(?:(?:::ffff:)?(?:127|10|192\.168|172\.(?:1[6-9]|2\d|3[01]))\.|::1$|f[cd]..:|$)/i;
-
-/** These routes have no user, so the limit is for each address: the one that a proxy saw, if it can be one of ours. */
-function clientOf(request: HttpRequest): string {
-  const peer = request.remoteAddress ?? '';
-  const forwarded = request.header('x-forwarded-for')?.split(',').at(-1)?.trim() ?? '';
-  return PRIVATE_ADDRESS.test(peer) && isIP(forwarded) ? forwarded : peer;
-}
 
 /** The old lookups. */
 export function v1Routes({ identity, keys, name, charge, maxLookupBody }: Parts): Route[] {

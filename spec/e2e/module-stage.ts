@@ -40,7 +40,7 @@ export class ModuleStage extends Stage {
   }
 
   /** Synapse with the module, the kit as the manual sets it up, and nginx in front. Local passwords are on. */
-  async deploy(stores, moduleConfig, synapseConfig, { env, tls, synapsePort } = {}) {
+  async deploy(stores, moduleConfig, synapseConfig, { env, tls, synapsePort, pages } = {}) {
     const port = await freePort();
     const synapse = await this.synapse(
       { ...modules({ url: `http://127.0.0.1:${port}`, ...moduleConfig }), ...synapseConfig },
@@ -59,7 +59,7 @@ export class ModuleStage extends Stage {
     const startKit = (more) => this.kit({ ...settings, ...more }, { env: { KIT_SECRET: secret } });
     const kit = await startKit();
     await kit.says(settings.homeserver.indexUsers ? /homeserver: indexed/ : /: indexed/);
-    const url = await this.proxy('nginx', { kit: kit.url, synapse: synapse.url, tls });
+    const url = await this.proxy('nginx', { kit: kit.url, synapse: synapse.url, tls, pages });
     const accessToken = await synapse.register('alice');
     const alice = matrixClient({ baseUrl: url, accessToken, userId: '@alice:example.org' });
     const admin = async (name, body) => (await synapse.account(adminToken, name, body)).body;

@@ -62,7 +62,7 @@ describe('the manual', () => {
     const pages = PAGES.filter((page) => !/exec-store|synapse/.test(page));
     for (const sample of pages
       .flatMap((page) => blocksOf(page, 'yaml'))
-      .filter((text) => !/scrape_configs|rc_user_directory|^listeners/.test(text))) {
+      .filter((text) => !/scrape_configs|rc_user_directory|^listeners|oidc_providers|upstream_oauth2/.test(text))) {
       const whole = /^matrix/m.test(sample) ? sample : `matrix.domain: example.org\n${sample}`;
       const file = configFile(withVariables(whole.replace(/^.*ca: .*\n/m, '')), {
         'my-store.js': "module.exports = () => ({ name: 'mine' });",

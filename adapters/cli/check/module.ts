@@ -28,10 +28,11 @@ export function haveModuleCall(api: SynapseApi, idServer: string, options: KitOp
 
 export function judgeModule(
   { status, errcode, login, outage, settings }: Answer,
-  { stores = [], server }: KitOptions,
+  { stores = [], server, oidc }: KitOptions,
   indexUsers: boolean,
 ): Line[] {
-  const logins = stores.filter((store) => store.auth).map(({ name }) => name);
+  // With the provider on, passwords need no module.
+  const logins = stores.filter((store) => store.auth && !oidc).map(({ name }) => name);
   const { secret, allowFrom = [] } = server?.internal ?? {};
   if (isTrouble(status) || status >= 500) return [undecided(MODULE, status)];
   if (status === 403 && errcode === 'M_FORBIDDEN') {
