@@ -15,7 +15,8 @@ export {
 } from './contracts/errors.js';
 
 export type { CallContext, CallOptions, Realm } from './contracts/call.js';
-export type { AccountSource, Caller, Federation, Homeserver, HomeserverAccount, ProfileRequest, RedeemedInvite } from './contracts/homeserver.js';
+export type { AccountAdmin, AccountLocks, AccountProfile, AccountSource, AccountStanding, HomeserverAccount } from './contracts/accounts.js';
+export type { Caller, Federation, Homeserver, ProfileRequest, RedeemedInvite } from './contracts/homeserver.js';
 export type { Logger, LogMethod } from './contracts/logger.js';
 export type { Mail, MailContent, Sender, TextMessage } from './contracts/messages.js';
 export type { Account, Mapping, MatrixUser, Person, Profile, StoreUser, Threepid } from './contracts/people.js';
@@ -42,6 +43,7 @@ export type {
 export type { Condition, Field, Keys, KeyTest } from './contracts/search-terms.js';
 
 export type { IndexService, ListingReport } from './search/service.js';
+export type { AccountAction, AccountService, SyncOptions, SyncReport } from './accounts/service.js';
 export type { AuthenticatedUser, AuthService, Credentials } from './auth/service.js';
 export type { DirectoryRow, DirectoryService } from './directory/service.js';
 export type { IdentityService } from './identity/service.js';
@@ -53,7 +55,8 @@ export type { FetchHandler } from './http/fetch-handler.js';
 export type { Middleware } from './http/node-middleware.js';
 
 export type { KitOptions } from './options.js';
-export type { AuthOptions } from './auth/settings.js';
+export type { AccountOptions } from './accounts/settings.js';
+export type { AuthOptions } from './core/auth-settings.js';
 export type { DirectoryOptions } from './core/directory-settings.js';
 export type { StateStore } from './contracts/state-store.js';
 export type { HashingOptions, IdentityOptions, PolicyOptions } from './identity/settings.js';

@@ -8,6 +8,7 @@ import { commandLogger, LOG_LEVELS } from './logger.js';
 import type { ReindexFlags } from './reindex.js';
 import type { SearchFlags } from './search.js';
 import { serve } from './serve.js';
+import type { SyncFlags } from './sync.js';
 
 interface CommonFlags {
   readonly config: string;
@@ -77,6 +78,19 @@ function programOf(setStatus: (status: number) => void): Command {
       const { config, logLevel } = program.opts<CommonFlags>();
       const { reindex } = await import('./reindex.js');
       await reindex(await loadConfig(config), commandLogger(logLevel), flags);
+    });
+
+  program
+    .command('sync')
+    .description('lock leavers, unlock those who are back, and update names; exits with 1 if it had to hold back')
+    .option('--dry-run', 'say what it would do and why, and list the accounts that no store knows')
+    .option('--force', 'lock more than accounts.maxLocks')
+    .option('--forget-store <name>', 'stop waiting for the word of a store that has left the config')
+    .option('--json', 'print JSON')
+    .action(async (flags: SyncFlags) => {
+      const { config, logLevel } = program.opts<CommonFlags>();
+      const { sync } = await import('./sync.js');
+      setStatus(await sync(await loadConfig(config), commandLogger(logLevel), flags));
     });
 
   const invites = program.command('invites').description('see and change the invites that wait for an e-mail address');

@@ -1,4 +1,5 @@
 import * as t from 'io-ts';
+import { accountFields, isOn } from '../../lib/accounts/settings.js';
 import type { Store } from '../../lib/contracts/store.js';
 import { coreSections, realmFields, serverFields } from '../../lib/core/settings.js';
 import { FEATURES } from '../../lib/features.js';
@@ -11,6 +12,7 @@ import { optional, pathOf, type Problem, refine, type Setting, setting } from '.
 import { baseUrl, oneOf, word } from '../../lib/settings/values.js';
 import { checkEngine, engineFields, type EngineSettings } from '../opensearch/settings.js';
 import { createHomeserver } from '../synapse/homeserver.js';
+import { masSetting } from '../synapse/mas.js';
 import { checkSynapse, synapseFields, type SynapseSettings } from '../synapse/settings.js';
 import { type PostgresqlModule, type Storage, storageSection } from './storage.js';
 import { type Adapters, type Kind, KINDS, listedStore, sectionStore, type StoreModule } from './stores.js';
@@ -96,6 +98,7 @@ export function configSetting({ adapters, postgresql, oidc, directory, warn }: P
     }),
     index: indexSection(directory),
     identity: section(identityFields),
+    accounts: section({ ...accountFields, mas: optional(masSetting(directory)) }),
     oidc: oidc ?? refine(section({}), () => undefined),
     storage: storageSection(directory, postgresql, ignoring('backend', 'provider')),
     stores: list(listedStore(adapters, directory)),
@@ -107,6 +110,8 @@ export function configSetting({ adapters, postgresql, oidc, directory, warn }: P
     const homeserver = { ...config.homeserver, hosts, federation };
     const hasHomeserver = homeserver.url !== undefined || Object.keys(hosts).length > 0 || homeserver.indexUsers;
     if (hasHomeserver) checkSynapse(homeserver, reject, 'homeserver.');
+    if (isOn(config.accounts) && (!hasHomeserver || homeserver.adminToken === undefined))
+      reject(hasHomeserver ? 'homeserver.adminToken' : 'homeserver.url', "is missing. accounts needs Synapse's address, and a server admin's access token.");
     return {
       engine: config.index.engine,
       synapse: homeserver,

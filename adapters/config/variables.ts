@@ -3,7 +3,7 @@ import { isAbsent, type Problem } from '../../lib/settings/setting.js';
 
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*|matrix\.domain|server\.name)\}/g;
 const READS_ENVIRONMENT =
-  /^(?:homeserver|server\.internal|index|oidc)\.|^storage\.postgresql$|\.twilio\.auth_token$|(?:^|\.)headers\.|(?:^|\.)(?:\w*password|passphrase|connection)$/i;
+  /^(?:homeserver|server\.internal|index|oidc)\.|^storage\.postgresql$|^(?:\w+|stores\.\d+|accounts\.mas)\.clientSecret$|\.twilio\.auth_token$|(?:^|\.)headers\.|(?:^|\.)(?:\w*password|passphrase|connection)$/i;
 
 export const isEmpty = (value: unknown): boolean =>
   isAbsent(value) || (isMapping(value) && Object.keys(value).length === 0);

@@ -1,6 +1,7 @@
 import type { AuthProvider } from '../../lib/contracts/store.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
+import { userIdOf } from '../wire/tally.js';
 import { type Accounts, areSeveral } from './accounts.js';
 import { type Draft, idIn, rowReader } from './rows.js';
 import type { Query } from './settings.js';
@@ -11,6 +12,9 @@ export function sqlLogin(store: string, accounts: Accounts, query: Query): AuthP
   let decoy: string | undefined;
 
   return {
+    knows: async (user, context) =>
+      (await accounts.rowsOf(user, query, context)).ids.some((id) => userIdOf(idIn(query, id) ?? '', context) === user.userId),
+
     async authenticate({ user, password }, context) {
       const { userId } = user;
       const found = await accounts.rowsOf(user, query, context);

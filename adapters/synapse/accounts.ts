@@ -1,9 +1,9 @@
 import * as t from 'io-ts';
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Refusal } from '../../lib/contracts/errors.js';
-import type { AccountSource, HomeserverAccount } from '../../lib/contracts/homeserver.js';
+import type { AccountSource, HomeserverAccount } from '../../lib/contracts/accounts.js';
 import { HOMESERVER } from '../../lib/contracts/part-names.js';
-import type { HttpCall } from '../wire/http-client.js';
+import type { HttpAnswer, HttpCall } from '../wire/http-client.js';
 import { ifValid, mapped, maybe, object, rows, text, truth } from '../wire/lenient.js';
 import { checkListing } from '../wire/outcomes.js';
 import type { SynapseApi } from './api.js';
@@ -32,8 +32,11 @@ const Account = mapped(
 
 const Page = object({ users: rows(Account), total: maybe(t.number), next_token: maybe(text) });
 
+export const notAnAdmin = (api: SynapseApi, call: HttpCall, { status, body }: Refusal): Error =>
+  api.failure(call, `answered ${status} ${body.errcode}${status === 429 ? '' : ". homeserver.adminToken must be a server admin's access token."}`);
+
 /** Synapse's local accounts, through its admin API. */
-export function accountSource(api: SynapseApi, adminToken: string): AccountSource {
+export function accountSource(api: SynapseApi, adminToken: string, send = (call: HttpCall): Promise<HttpAnswer> => api.send(call)): AccountSource {
   const asAdmin = (path: string, { signal }: CallContext): HttpCall => ({
     method: 'GET',
     url: `${api.addressFor()}/_synapse/admin/v2/users${path}`,
@@ -41,11 +44,6 @@ export function accountSource(api: SynapseApi, adminToken: string): AccountSourc
     signal,
     repeatable: true,
   });
-  const refused = (call: HttpCall, { status, body }: Refusal): Error =>
-    api.failure(
-      call,
-      `answered ${status} ${body.errcode}. homeserver.adminToken must be a server admin's access token.`,
-    );
 
   /**
    * Paging is by offset. Synapse never deletes an account, so with the closed ones included nobody can slip between two
@@ -60,12 +58,12 @@ export function accountSource(api: SynapseApi, adminToken: string): AccountSourc
       ...query,
     });
     const call = asAdmin(`?${search.toString()}`, context);
-    const answer = await api.ask(call, Page);
+    const answer = api.read(call, await send(call), Page);
     if ('value' in answer) return answer.value;
 
     // Under Matrix Authentication Service there are no guests, and asking for them is an error.
     if (answer.refusal.status === 400 && query.guests) return undefined;
-    throw refused(call, answer.refusal);
+    throw notAnAdmin(api, call, answer.refusal);
   }
 
   async function* pages(query: Record<string, string>, context: CallContext): AsyncGenerator<t.TypeOf<typeof Account>> {
@@ -90,10 +88,10 @@ export function accountSource(api: SynapseApi, adminToken: string): AccountSourc
     },
     async get(userId, context) {
       const call = asAdmin(`/${encodeURIComponent(userId)}`, context);
-      const answer = api.read(call, await api.send(call), Account, (status) => status < 500);
+      const answer = api.read(call, await send(call), Account, (status) => status < 500);
       if ('value' in answer) return answer.value;
       if (answer.refusal.body.errcode === 'M_NOT_FOUND') return undefined;
-      throw refused(call, answer.refusal);
+      throw notAnAdmin(api, call, answer.refusal);
     },
     count: async (context) => (await page({ limit: '1' }, context))?.total,
   };

@@ -7,6 +7,7 @@ import { ifValid, object, rows } from '../wire/lenient.js';
 import { UserRow } from '../wire/messages.js';
 import { unreachable } from '../wire/reachability.js';
 import { accountSource } from './accounts.js';
+import { accountAdmin } from './admin.js';
 import { SynapseApi } from './api.js';
 import { federationOf, type FindServer } from './federation.js';
 import { openIdVerifier } from './openid.js';
@@ -82,6 +83,7 @@ export function createHomeserver(settings: SynapseSettings): Homeserver {
     timeout: settings.timeout,
     accounts:
       settings.indexUsers && settings.adminToken !== undefined ? accountSource(api, settings.adminToken) : undefined,
+    admin: settings.adminToken === undefined ? undefined : accountAdmin(api, settings.adminToken),
 
     remembered: (caller) => (api.knows(caller.host) && isWellFormed(caller) ? owners.get(keyOf(caller)) : undefined),
 

@@ -14,7 +14,7 @@ export interface SynapseOptions extends HttpOptions {
   readonly tokenCache?: Duration;
   /** Mirrors Synapse's accounts into the search index, which makes every one of them findable. */
   readonly indexUsers?: boolean;
-  /** A server admin's access token, for `indexUsers`. */
+  /** A server admin's access token, for `indexUsers` and `accounts`. Invites use it to look into a room. */
   readonly adminToken?: string;
 }
 

@@ -1,16 +1,13 @@
 import type { Feature } from '../core/feature.js';
 import { authRoutes } from './routes.js';
 import { type AuthService, authService } from './service.js';
-import { type AuthOptions, authSettings } from './settings.js';
-
-const settings = { auth: authSettings };
 
 /** Login with a store's password. */
-export const authFeature: Feature<{ readonly auth?: AuthOptions }, { readonly auth: AuthService }, typeof settings> = {
-  settings,
-  create(core, own) {
+export const authFeature: Feature<object, { readonly auth: AuthService }> = {
+  settings: {},
+  create(core) {
     const { stores, realm, log, guard } = core;
-    const auth = authService({ stores, realm, log, settings: own.auth });
+    const auth = authService({ stores, realm, log, settings: core.settings.auth });
     return {
       services: { auth },
       routes: authRoutes({ auth, guard, log, maxBody: core.settings.limits.bodyBytes }),

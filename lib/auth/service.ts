@@ -1,6 +1,7 @@
 import type { CallOptions, Realm } from '../contracts/call.js';
 import { InvalidInputError, UnavailableError } from '../contracts/errors.js';
 import type { Account, MatrixUser, Profile, Threepid } from '../contracts/people.js';
+import type { authSettings } from '../core/auth-settings.js';
 import { orOutage } from '../links/link.js';
 import { userIdMatcher } from '../matrix/glob.js';
 import { canonicalThreepid, isThreepid, threepidKey } from '../matrix/threepid.js';
@@ -12,7 +13,6 @@ import { cleanProfile, resolveId } from '../stores/person.js';
 import type { StoreLink } from '../stores/store-links.js';
 import type { RequestLog } from '../telemetry/request-log.js';
 import { ownAddresses } from './own-addresses.js';
-import type { authSettings } from './settings.js';
 
 /** A password, with a user name or ID as typed, or with an address. */
 export type Credentials =

@@ -1,3 +1,4 @@
+import type { AccountAdmin, AccountSource } from './accounts.js';
 import type { CallContext } from './call.js';
 import type { Refusal } from './errors.js';
 import type { StoreUser } from './people.js';
@@ -26,22 +27,6 @@ export interface ProfileRequest {
   /** Without the `?`, and without the access token. */
   readonly query: string;
   readonly body?: Uint8Array;
-}
-
-/** A local account. Its `id` is a Matrix ID, and is kept as it is. */
-export interface HomeserverAccount extends StoreUser {
-  /** Deactivated, locked, or a guest or support account: nobody finds it, whatever a store says. */
-  readonly inactive?: boolean;
-}
-
-/** Lists a homeserver's accounts for the search index. */
-export interface AccountSource {
-  /** Throws rather than end early. */
-  list(context: CallContext): AsyncIterable<HomeserverAccount>;
-  /** One account as it is now, or `undefined` if there is none. */
-  get(userId: string, context: CallContext): Promise<HomeserverAccount | undefined>;
-  /** About how many there are, for a progress bar. */
-  count?(context: CallContext): Promise<number | undefined>;
 }
 
 /** An invite by e-mail address that has found its owner. */
@@ -102,6 +87,8 @@ export interface Homeserver {
   ): Promise<{ readonly userId: string } | 'refused' | 'unknown-server'>;
   /** With this, every local account is indexed, and so can be found by everybody. */
   readonly accounts?: AccountSource;
+  /** With this, accounts can follow the stores. */
+  readonly admin?: AccountAdmin;
   /** Without this, an invite reaches only those who use its link, and the homeserver cannot unbind an address. */
   readonly federation?: Federation;
   /** Milliseconds that a call may take, in place of the kit's `limits.storeTimeout`. */

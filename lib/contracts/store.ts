@@ -8,6 +8,11 @@ export interface AuthProvider {
     credentials: { readonly user: MatrixUser; readonly password: string },
     context: CallContext,
   ): Promise<Account | undefined>;
+  /**
+   * Whether this user could log in with the right password, or could but for sharing their ID. It is asked before a leaver is locked,
+   * in place of their profile. Throws when it cannot tell.
+   */
+  knows?(user: MatrixUser, context: CallContext): Promise<boolean>;
 }
 
 /** Searches the backend itself, at each keystroke. */
@@ -33,6 +38,8 @@ export interface IdentityStore {
 export interface ProfileProvider {
   /** Resolves to `undefined` when the user is unknown here. It may return more fields than were asked for. */
   getProfile(user: MatrixUser, fields: readonly (keyof Profile)[], context: CallContext): Promise<Profile | undefined>;
+  /** Their photo as JPEG, PNG, GIF or WebP of up to 2 MiB, for `accounts.update`. Resolves to `undefined` if they have none. */
+  getPhoto?(user: MatrixUser, context: CallContext): Promise<Uint8Array | undefined>;
 }
 
 /** Lists everybody who may be searched for, to be mirrored into the search index. */

@@ -12,6 +12,7 @@ import { list, section } from '../settings/section.js';
 import { optional, scalar, type ValuesOf, withDefault } from '../settings/setting.js';
 import { flag, integer, part, text, textual, word } from '../settings/values.js';
 import { isStore, STORE_SHAPE } from '../stores/capabilities.js';
+import { type AuthOptions, authSettings } from './auth-settings.js';
 import { type DirectoryOptions, directorySettings } from './directory-settings.js';
 
 /** The options that are no one feature's. */
@@ -30,6 +31,7 @@ export interface CoreOptions {
   readonly logger?: Logger;
   /** A tsyringe container to take parts from, and to register the services in: see `tokens`. */
   readonly container?: DependencyContainer;
+  readonly auth?: AuthOptions;
   readonly directory?: DirectoryOptions;
   readonly index?: IndexOptions;
   /** What the kit must remember. By default it is in memory, and lost when the process ends. */
@@ -66,7 +68,7 @@ export const serverFields = {
 };
 
 /** The sections that are the same in code and in a config file. */
-export const coreSections = { directory: directorySettings, limits: limitSettings };
+export const coreSections = { auth: authSettings, directory: directorySettings, limits: limitSettings };
 
 export const coreFields = {
   ...realmFields,

@@ -1,4 +1,4 @@
-import type { HomeserverAccount } from '../contracts/homeserver.js';
+import type { HomeserverAccount } from '../contracts/accounts.js';
 import type { Logger } from '../contracts/logger.js';
 import { HOMESERVER } from '../contracts/part-names.js';
 import type { IndexEntry, SearchIndex } from '../contracts/search-index.js';

@@ -65,21 +65,37 @@ export class ShardedTable<A> {
     key: string,
     change: (current: A | undefined) => A | undefined,
   ): Promise<{ readonly before: A | undefined; readonly after: A | undefined }> {
-    const number = shardOf(key);
-    const valueIn = (entries: Entries<A> = []): A | undefined => entries.find(([each]) => each === key)?.[1];
-    const changeShard = (entries: Entries<A> | undefined): Entries<A> | undefined => {
-      const [before, others] = [valueIn(entries), entries?.filter(([each]) => each !== key) ?? []];
-      const after = change(before);
-      if (after === before) return entries;
-      return after === undefined ? (others.length > 0 ? others : undefined) : [...others, [key, after]];
-    };
-    const { before, after } = await this.#shard(number).inTurn(async () => {
-      const outcome = await this.#state.update(this.#keyOf(number), this.#codec, changeShard);
-      this.#keep(number, outcome.after);
-      return outcome;
-    });
-    if (before !== after) await this.announce(key);
-    return { before: valueIn(before), after: valueIn(after) };
+    let [before, after]: (A | undefined)[] = [];
+    await this.updateAll(new Map([[key, (current) => (after = change((before = current)))]]));
+    return { before, after };
+  }
+
+  /** The same for many entries, with one write for each shard. */
+  async updateAll(changes: ReadonlyMap<string, (current: A | undefined) => A | undefined>): Promise<void> {
+    const byShard = new Map<number, string[]>();
+    for (const key of changes.keys()) {
+      const number = shardOf(key);
+      if (!byShard.get(number)?.push(key)) byShard.set(number, [key]);
+    }
+    for (const [number, keys] of byShard) {
+      const changeShard = (entries: Entries<A> | undefined): Entries<A> | undefined => {
+        const values = new Map(entries);
+        let hasChanged = false;
+        for (const key of keys) {
+          const [before, after] = [values.get(key), changes.get(key)?.(values.get(key))];
+          hasChanged ||= after !== before;
+          if (after === undefined) values.delete(key);
+          else values.set(key, after);
+        }
+        return !hasChanged ? entries : values.size === 0 ? undefined : [...values];
+      };
+      const { before, after } = await this.#shard(number).inTurn(async () => {
+        const outcome = await this.#state.update(this.#keyOf(number), this.#codec, changeShard);
+        this.#keep(number, outcome.after);
+        return outcome;
+      });
+      if (before !== after) await this.announce(keys[0] ?? '');
+    }
   }
 
   /** Has every kit read an entry again. `update` does so, unless it is killed half way. Calls at the same time share one write. */

@@ -10,6 +10,7 @@ const BENCHMARKS = [
   'engine',
   'lookup',
   'invites',
+  'accounts',
   'listing',
   'serve',
   'login',

@@ -1,10 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { load } from 'js-yaml';
 import { Attribute, Change } from 'ldapts';
 import { ldapStore } from '../../adapters/ldap/index.js';
 import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { blocksOf } from '../support/docs.js';
-import { rejection } from '../support/harness.js';
+import { rejection, until } from '../support/harness.js';
 import { entry } from '../support/ldif.js';
 import { kitWithLookup } from '../support/lookup.js';
 import { freePort } from '../support/ports.js';
@@ -358,6 +359,65 @@ describe('the LDAP store on Samba as Active Directory', () => {
     it('makes an account for a staff number, under the ID that search shows', async () => {
       const [found] = ids(await site.alice.searchUserDirectory({ term: '100234' }));
       expect([found, (await logIn(site.url, '100234', 'pw')).getUserId()]).to.deep.equal(local('=3100234', '=3100234'));
+    });
+
+    describe('with accounts that follow it', () => {
+      const accounts = { leavers: 'lock', grace: 0, update: ['name', 'email', 'avatar'] };
+      const set = (name, type, ...values) =>
+        samba.asAdministrator((client) =>
+          client.modify(`cn=${name},ou=staff,${DOMAIN}`, new Change({ operation: 'replace', modification: new Attribute({ type, values }) })),
+        );
+      const sync = (...flags) => runCommand(['sync', ...flags, '-c', stage.config({ ...site.settings, accounts })], { env: { KIT_SECRET: secret } });
+      let ana, kit;
+      before(async () => {
+        ana = await logIn(site.url, 'ana', 'pw');
+        await site.admin('left.long.ago', {});
+      });
+
+      it('shows in a dry run whom no store knows', async () => {
+        const { status, stdout } = await sync('--dry-run');
+        expect([status, stdout.match(/^ {2}@\S+/gm).map((line) => line.trim())]).to.deep.equal([0, local('admin', 'alice', 'left.long.ago')]);
+      });
+
+      it("cuts off a disabled person's client, and lets it go on when they are enabled", async () => {
+        expect((await sync()).status).to.equal(0);
+        await site.kit.stop();
+        kit = await site.startKit({ accounts, index: { refresh: '2s' } });
+        const standing = () => ana.getJoinedRooms().then(() => 'works', ({ errcode }) => errcode);
+        expect(await standing()).to.equal('works');
+        const warnings = await site.synapse.warningsDuring(async () => {
+          for (const name of ['ana', 'zero']) await set(name, 'userAccountControl', '514');
+          await until(async () => (await standing()) === 'M_USER_LOCKED', 60_000);
+          await kit.says(/locked @ana:example.org: gone from ldap since/);
+          for (const name of ['ana', 'zero']) await set(name, 'userAccountControl', '512');
+          await until(async () => (await standing()) === 'works', 60_000);
+        });
+        expect(warnings).to.deep.equal([]);
+        expect((await site.admin('zero')).errcode).to.equal('M_NOT_FOUND');
+      });
+
+      it('follows a new name, address and photo', async () => {
+        const photo = readFileSync('docs/demo.png').subarray(0, 100_000);
+        await set('ana', 'displayName', 'Ana Souza');
+        await set('ana', 'mail', 'ana.souza@mail.example');
+        await set('ana', 'thumbnailPhoto', photo);
+        const account = await until(async () => ((await site.admin('ana')).avatar_url ? site.admin('ana') : undefined), 60_000);
+        const url = ana.mxcUrlToHttp(account.avatar_url, undefined, undefined, undefined, false, true, true);
+        const response = await fetch(url, { headers: { authorization: `Bearer ${ana.getAccessToken()}` } });
+        expect(Buffer.from(await response.arrayBuffer()).equals(photo)).to.equal(true);
+        await until(async () => (await addressesAt('ana')).join() === 'ana.souza@mail.example', 60_000);
+        expect((await site.admin('ana')).displayname).to.equal('Ana Souza');
+      });
+
+      it('holds back past maxLocks, says so in check, and goes on when forced', async () => {
+        await kit.stop();
+        Object.assign(accounts, { maxLocks: 0 });
+        await set('ana', 'userAccountControl', '514');
+        expect(await sync()).to.include({ status: 1 }).and.have.property('stdout').that.includes('HELD BACK: 1 of');
+        expect((await stage.check(site, { url: '', settings: { accounts } })).findings).to.include('fault accounts held back: 1 of');
+        expect((await sync('--force')).stdout).to.match(/^locked +@ana:example.org: gone from ldap/);
+        expect((await site.admin('ana')).locked).to.equal(true);
+      });
     });
   });
 });

@@ -1,0 +1,135 @@
+/** Locks the accounts of those who have left, and unlocks them when they return. */
+import pLimit from 'p-limit';
+import type { AccountStanding } from '../contracts/accounts.js';
+import { nameIn } from './evidence.js';
+import type { Managed } from './records.js';
+import { type Change, type Run, setting } from './run.js';
+import type { AccountAction } from './service.js';
+import { mostLocks } from './settings.js';
+
+/** What is to be done about one person. */
+export interface Verdict extends Partial<Omit<AccountAction, 'userId'>> {
+  readonly userId: string;
+  readonly account?: string;
+  readonly change?: Change;
+}
+
+const QUESTIONS_AT_ONCE = 4;
+const NO_MAS =
+  "Synapse is under Matrix Authentication Service, where its own lock does nothing, so nobody is locked. Set accounts.mas.";
+
+const forget: Change = () => undefined;
+const timeOf = (ms: number): string => `${new Date(ms).toISOString().slice(0, 19)}Z`;
+
+/** By the homeserver, and by MAS if locks are there. */
+async function standingOf(run: Run, account: string): Promise<AccountStanding | undefined> {
+  const { admin, mas } = run.site;
+  const own = await run.call(admin, 'account', (context) => admin.target.get(account, context));
+  if (!own || !mas) return own;
+  const there = await run.call(mas, 'account', (context) => mas.target.get(account, context));
+  return there && { ...there, protectedAs: own.protectedAs ?? there.protectedAs };
+}
+
+function verdictOnPresent(userId: string, { locked, goneSince }: Managed, reason: string): Verdict | undefined {
+  if (locked !== undefined) return { userId, account: locked, action: 'unlock', reason };
+  return goneSince === undefined ? undefined : { userId, change: setting({ goneSince: undefined }) };
+}
+
+async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promise<Verdict | undefined> {
+  const { site, evidence } = run;
+  const { leavers, grace } = site.settings;
+  const exemption = site.exemptionOf(userId);
+  if (exemption !== undefined) return verdictOnPresent(userId, record, exemption) ?? { userId, action: 'keep', reason: exemption };
+  if (leavers !== 'lock' && record.locked === undefined) return undefined;
+
+  const presence = await evidence.presenceOf(userId, record.stores);
+  if (presence.is === 'present')
+    return { userId, action: 'keep', reason: presence.where, ...verdictOnPresent(userId, record, presence.where) };
+  if (leavers !== 'lock' || record.stores.length === 0) return undefined;
+  if (presence.is === 'unproven') return record.locked === undefined ? { userId, action: 'hold', reason: presence.why } : undefined;
+
+  const since = record.goneSince ?? presence.until;
+  const reason = `gone from ${[...new Set(record.stores.map(nameIn))].join(' and ')} since ${timeOf(since)}`;
+  const change = record.goneSince === undefined ? setting({ goneSince: since }) : undefined;
+  const account = record.locked ?? (await run.accounts()).get(userId)?.id;
+  // Whoever gets this ID later is not managed until a store lists them.
+  if (account === undefined) return { userId, change: forget };
+  // By the listings' own time, so that an old listing proves nothing more as the clock goes on.
+  if (grace > 0 && presence.from < since + grace)
+    return { userId, action: 'wait', reason: `${reason}, and to be locked after ${timeOf(since + grace)}`, change };
+
+  const standing = await standingOf(run, account);
+  if (!standing || standing.isDeactivated) return { userId, change: forget };
+  if (standing.protectedAs !== undefined) return { userId, action: 'keep', reason: `${reason}, but ${standing.protectedAs}`, change };
+  if (!standing.isLocked) return { userId, account, action: 'lock', reason, change };
+  return record.locked === undefined ? { userId, action: 'keep', reason: 'somebody else has locked it', change } : undefined;
+}
+
+/** Reads, and changes nothing. */
+export async function judge(run: Run): Promise<Verdict[]> {
+  const { records, evidence, mode, absent } = run;
+  const verdicts: (Verdict | undefined)[] = [];
+  const toAsk: [string, Managed][] = [];
+  for (const [userId, record] of records) {
+    if (absent.size > 0 && absent.has(userId)) {
+      if (mode.hasTurn(userId, true)) toAsk.push([userId, record]);
+    } else if (record.locked !== undefined || record.goneSince !== undefined)
+      verdicts.push(verdictOnPresent(userId, record, `${evidence.listedIn(userId) ?? 'a store'} lists them again`));
+  }
+  const asked = await pLimit(QUESTIONS_AT_ONCE).map(toAsk, ([userId, record]) => verdictOnAbsent(run, userId, record));
+  return [...verdicts, ...asked].filter((verdict) => verdict !== undefined);
+}
+
+/** Why none of these locks may be made, if that is so. */
+export async function objectionTo(run: Run, verdicts: readonly Verdict[]): Promise<string | undefined> {
+  const { admin, mas, settings } = run.site;
+  const count = verdicts.filter(({ action }) => action === 'lock').length;
+  if (settings.leavers === 'lock' && !mas && (await run.call(admin, 'MAS check', (context) => admin.target.isUnderMas(context))))
+    return NO_MAS;
+  if (count === 0 || run.mode.force) return undefined;
+  const [accounts, { records }] = [await run.accounts(), run];
+  const managed = [...accounts].filter(([userId, { isOpen }]) => isOpen && records.has(userId)).length;
+  const most = mostLocks(settings, managed);
+  return count <= most
+    ? undefined
+    : `${count} of ${managed} accounts would be locked, and accounts.maxLocks allows ${most}, so none is. Read "sync --dry-run". If they have all left, run "sync --force".`;
+}
+
+async function setLocked(run: Run, account: string, isLocked: boolean): Promise<void> {
+  const locks = run.site.mas ?? run.site.admin;
+  await run.change(() => run.call(locks, 'lock', (context) => locks.target.setLocked(account, isLocked, context)));
+}
+
+async function lock(run: Run, { userId, account = '', reason = '' }: Verdict): Promise<void> {
+  // It may have been a while since the verdict, and a lock that somebody else has set meanwhile is not ours.
+  const standing = run.mode.kind === 'act' ? await standingOf(run, account) : { isLocked: false };
+  if (!standing || standing.isLocked) return;
+  await run.write(new Map([[userId, setting({ locked: account })]]));
+  await setLocked(run, account, true);
+  run.note(account, 'lock', reason);
+}
+
+async function unlock(run: Run, { userId, account = '', reason = '' }: Verdict): Promise<void> {
+  const standing = await standingOf(run, account);
+  if (standing?.isLocked && !standing.isDeactivated) {
+    await setLocked(run, account, false);
+    run.note(account, 'unlock', reason);
+  }
+  await run.write(new Map([[userId, setting({ locked: undefined, goneSince: undefined })]]));
+}
+
+export async function carryOut(run: Run, verdicts: readonly Verdict[], objection: string | undefined): Promise<void> {
+  await run.write(new Map(verdicts.flatMap(({ userId, change }) => (change ? [[userId, change]] : []))));
+  const count = verdicts.filter(({ action }) => action === 'lock').length;
+  await run.summarise('heldBack', objection === undefined ? undefined : { count, why: objection });
+  if (objection !== undefined) run.heldBack.add(objection);
+
+  // Those who are locked out by mistake come first.
+  for (const verdict of verdicts) if (verdict.action === 'unlock') await unlock(run, verdict);
+  for (const verdict of verdicts) {
+    const { userId, action, reason = '' } = verdict;
+    if (action === 'hold') run.heldBack.add(`Some people may have left, but ${reason}`);
+    if (action === 'lock' && objection === undefined) await lock(run, verdict);
+    else if (action && action !== 'unlock') run.note(userId, action === 'lock' ? 'hold' : action, reason);
+  }
+}

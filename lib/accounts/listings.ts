@@ -1,0 +1,104 @@
+import type { Person } from '../contracts/people.js';
+import type { Core } from '../core/core.js';
+import { reasonOf } from '../links/finding.js';
+import type { Follower } from '../roster/follower.js';
+import type { CheckedListing, Row } from '../roster/listing.js';
+import { type Source, sourcesOfStore } from '../roster/sources.js';
+import type { StoreLink } from '../stores/store-links.js';
+
+/** What an account may follow. A field that the listing does not speak of is absent. */
+export interface Details {
+  readonly displayName?: string;
+  readonly avatarUrl?: string;
+  readonly emails?: readonly string[];
+}
+
+/** One store's listing that has ended well. */
+export interface Snapshot {
+  /** When it began, in milliseconds since 1970. */
+  readonly at: number;
+  readonly people: ReadonlyMap<string, Details>;
+  /** IDs that were left out because several people have them. Their owners have not left. */
+  readonly ambiguous: ReadonlySet<string>;
+}
+
+/** For each store that can list, its latest listing if that ended well, and otherwise why there is none. */
+export type Snapshots = ReadonlyMap<StoreLink, Snapshot | string>;
+
+const NO_DETAILS: Details = {};
+
+export const detailsOf = ({ displayName, avatarUrl, threepids }: Omit<Person, 'userId' | 'source'>): Details => ({
+  displayName,
+  avatarUrl,
+  emails: threepids?.filter(({ medium }) => medium === 'email').map(({ address }) => address),
+});
+
+/** A store that reads the homeserver's own records has everybody who has an account, and says nothing about who has left. */
+export const countingStores = ({ stores }: Core): StoreLink[] => stores.filter(({ target }) => !target.verbatimIds);
+
+/** Keeps who was in the latest listing of each store. */
+export class Listings implements Follower<void> {
+  readonly #core: Core;
+  readonly #keepsDetails: boolean;
+  readonly #onListed: () => void;
+  readonly #latest = new Map<StoreLink, Snapshot | string>();
+
+  constructor(core: Core, keepsDetails: boolean, onListed: () => void) {
+    this.#core = core;
+    this.#keepsDetails = keepsDetails;
+    this.#onListed = onListed;
+  }
+
+  get stores(): StoreLink[] {
+    return countingStores(this.#core).filter(({ target }) => target.users);
+  }
+
+  /** In order of precedence. `undefined` until each store has been tried. */
+  get latest(): Snapshots | undefined {
+    const { stores } = this;
+    return this.#latest.size < stores.length ? undefined : new Map(stores.map((store) => [store, this.#latest.get(store) ?? '']));
+  }
+
+  /** Lists every store now, apart from the schedule. */
+  async fresh(signal: AbortSignal | undefined): Promise<Snapshots> {
+    const list = async (store: StoreLink): Promise<[StoreLink, Snapshot | string]> => {
+      const listing = this.#core.roster.listingOf(sourcesOfStore(store)[0] as Source);
+      return [store, await this.#collect(listing.read(), listing, signal).catch(reasonOf)];
+    };
+    const snapshots = new Map(await Promise.all(this.stores.map(list)));
+    signal?.throwIfAborted();
+    return snapshots;
+  }
+
+  follows({ kind, link }: Source): boolean {
+    return kind === 'people' && this.stores.some((store) => store === link);
+  }
+
+  async read(batches: AsyncIterable<readonly Row[]>, listing: CheckedListing): Promise<void> {
+    const store = listing.source.link as StoreLink;
+    try {
+      this.#latest.set(store, await this.#collect(batches, listing));
+    } catch (error) {
+      this.#latest.set(store, reasonOf(error));
+      throw error;
+    } finally {
+      this.#onListed();
+    }
+  }
+
+  /** Only a whole listing is proof of anything. */
+  async change(): Promise<void> {}
+
+  async #collect(batches: AsyncIterable<readonly Row[]>, listing: CheckedListing, signal?: AbortSignal): Promise<Snapshot> {
+    const local = `:${this.#core.realm.domain}`;
+    const people = new Map<string, Details>();
+    for await (const batch of batches) {
+      signal?.throwIfAborted();
+      for (const { person, isRepeat } of batch)
+        if (!isRepeat && person.userId.endsWith(local)) people.set(person.userId, this.#keepsDetails ? detailsOf(person) : NO_DETAILS);
+    }
+    const { ambiguous } = listing.leftOut;
+    for (const userId of ambiguous) people.delete(userId);
+    return { at: Math.floor(listing.asOf / 1000), people, ambiguous };
+  }
+}
