@@ -7,7 +7,15 @@ import { operationsFeature } from './operations/feature.js';
 import { profileFeature } from './profile/feature.js';
 
 /** Everything that a kit does, in the order in which `check` tries it. */
-export const FEATURES = [authFeature, directoryFeature, identityFeature, profileFeature, oidcFeature, accountsFeature, operationsFeature] as const;
+export const FEATURES = [
+  authFeature,
+  directoryFeature,
+  identityFeature,
+  profileFeature,
+  oidcFeature,
+  accountsFeature,
+  operationsFeature,
+] as const;
 
 type Types = NonNullable<(typeof FEATURES)[number]['types']>;
 type AllOf<Union> = (Union extends unknown ? (one: Union) => void : never) extends (all: infer All) => void

@@ -15,7 +15,14 @@ export {
 } from './contracts/errors.js';
 
 export type { CallContext, CallOptions, Realm } from './contracts/call.js';
-export type { AccountAdmin, AccountLocks, AccountProfile, AccountSource, AccountStanding, HomeserverAccount } from './contracts/accounts.js';
+export type {
+  AccountAdmin,
+  AccountLocks,
+  AccountProfile,
+  AccountSource,
+  AccountStanding,
+  HomeserverAccount,
+} from './contracts/accounts.js';
 export type { Caller, Federation, Homeserver, ProfileRequest, RedeemedInvite } from './contracts/homeserver.js';
 export type { Logger, LogMethod } from './contracts/logger.js';
 export type { Mail, MailContent, Sender, TextMessage } from './contracts/messages.js';
@@ -60,7 +67,14 @@ export type { AuthOptions } from './core/auth-settings.js';
 export type { DirectoryOptions } from './core/directory-settings.js';
 export type { StateStore } from './contracts/state-store.js';
 export type { HashingOptions, IdentityOptions, PolicyOptions } from './identity/settings.js';
-export type { InviteOptions, MailOptions, MessageLimitOptions, RegistrationOptions, SmsOptions, ValidationOptions } from './identity/address-settings.js';
+export type {
+  InviteOptions,
+  MailOptions,
+  MessageLimitOptions,
+  RegistrationOptions,
+  SmsOptions,
+  ValidationOptions,
+} from './identity/address-settings.js';
 export type { IndexOptions } from './search/settings.js';
 export type { InternalOptions } from './http/internal-guard.js';
 export type { RateLimitOptions } from './http/rate-limiter.js';

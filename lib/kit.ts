@@ -60,7 +60,8 @@ export function assemble(options: KitOptions, list: readonly Feature[] = FEATURE
     ...services,
     index: indexService(core.roster, core.indexWriter),
     middleware: features.reduceRight<Middleware>(
-      (rest, { middleware: own }) => (own ? (request, response, next) => own(request, response, () => rest(request, response, next)) : rest),
+      (rest, { middleware: own }) =>
+        own ? (request, response, next) => own(request, response, () => rest(request, response, next)) : rest,
       nodeMiddleware(dispatch, settings.limits.bodyTimeout),
     ),
     fetch: fetchHandler(dispatch, settings.limits.bodyTimeout),

@@ -28,7 +28,8 @@ export const withdraw =
   (tokenOrAddress: string): InviteAction =>
   async (invites) => {
     const count = await invites.withdraw(tokenOrAddress);
-    if (count === 0) throw new InvalidInputError('No invite with that token or address is waiting. See "invites list".');
+    if (count === 0)
+      throw new InvalidInputError('No invite with that token or address is waiting. See "invites list".');
     console.log(`Withdrawn: ${count}. The room goes on showing an invite until a member revokes it there.`);
   };
 

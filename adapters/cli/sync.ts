@@ -19,8 +19,11 @@ const WORDS: Record<AccountAction['action'], readonly [string, string]> = {
 };
 
 function linesOf({ dryRun, actions, heldBack, unknown = [] }: SyncReport): string[] {
-  const done = actions.map(({ userId, action, reason }) => `${WORDS[action][dryRun ? 1 : 0].padEnd(13)}${userId}: ${reason}`);
-  const heading = 'No store knows these accounts, so the kit will never touch them. Lock by hand those whose owner has left:';
+  const done = actions.map(
+    ({ userId, action, reason }) => `${WORDS[action][dryRun ? 1 : 0].padEnd(13)}${userId}: ${reason}`,
+  );
+  const heading =
+    'No store knows these accounts, so the kit will never touch them. Lock by hand those whose owner has left:';
   return [
     ...(done.length > 0 ? done : ['Nothing to do.']),
     ...(unknown.length > 0 ? ['', heading, ...unknown.map((userId) => `  ${userId}`)] : []),

@@ -54,7 +54,12 @@ export const emailSection = (directory: string) =>
       generators: generators(directory),
       rateLimit: mailFields.rateLimit,
     }),
-    ({ identity, connectors, generators: given, rateLimit }) => ({ ...identity, ...given, sender: connectors.smtp, rateLimit }),
+    ({ identity, connectors, generators: given, rateLimit }) => ({
+      ...identity,
+      ...given,
+      sender: connectors.smtp,
+      rateLimit,
+    }),
   );
 
 const twilio = refine(
@@ -116,13 +121,20 @@ export const sessionSection = refine(
       unbind: section({ enabled: validationFields.unbind, notifications: validationFields.unbindNotice }),
     }),
   }),
-  ({ policy: { validation, unbind } }) => ({ ...validation, unbind: unbind.enabled, unbindNotice: unbind.notifications }),
+  ({ policy: { validation, unbind } }) => ({
+    ...validation,
+    unbind: unbind.enabled,
+    unbindNotice: unbind.notifications,
+  }),
 );
 
 export const viewSection = (directory: string) =>
   refine(
     section({ session: section({ onTokenSubmit: section({ success: file(directory), failure: file(directory) }) }) }),
-    ({ session: { onTokenSubmit: pages } }) => ({ success: pages.success?.toString(), failure: pages.failure?.toString() }),
+    ({ session: { onTokenSubmit: pages } }) => ({
+      success: pages.success?.toString(),
+      failure: pages.failure?.toString(),
+    }),
   );
 
 export const registerSection = refine(section({ policy: registrationSettings }), ({ policy }) => policy);

@@ -85,7 +85,10 @@ export async function readAddressSections(
 ): Promise<{ options: IdentityOptions; warnings: Problem[] }> {
   const reader = new Reader(document, unset);
   const isOn = (path: string[]): boolean =>
-    reader.has(...path) && String(valueAt(document, ...path, 'connector')).trim().toLowerCase() !== 'none';
+    reader.has(...path) &&
+    String(valueAt(document, ...path, 'connector'))
+      .trim()
+      .toLowerCase() !== 'none';
   reader.read(['threepid'], threepidSection, 'no message is sent');
   const mail = isOn(EMAIL) ? await readMail(reader, directory) : undefined;
   const sms = isOn(MSISDN) ? reader.read(MSISDN, msisdnSection(directory), 'no text message is sent') : undefined;
@@ -96,7 +99,10 @@ export async function readAddressSections(
   const registration = reader.read(['register'], registerSection, 'only invited addresses pass its policy');
   for (const key of (mail ?? sms) ? [] : ['invite', 'session', 'view'])
     if (reader.has(key) && !reader.warnings.some(({ path }) => path[0] === key))
-      reader.warnings.push({ path: [key], message: `"${key}" does little or nothing without "threepid.medium.email".` });
+      reader.warnings.push({
+        path: [key],
+        message: `"${key}" does little or nothing without "threepid.medium.email".`,
+      });
 
   return {
     options: {

@@ -95,7 +95,9 @@ export async function loadConfig(path: string): Promise<KitOptions> {
 }
 
 /** The same, with the settings that `check` looks into. */
-export async function readConfig(path: string): Promise<Pick<Config, 'options' | 'synapse' | 'storage'> & { document: unknown }> {
+export async function readConfig(
+  path: string,
+): Promise<Pick<Config, 'options' | 'synapse' | 'storage'> & { document: unknown }> {
   const file = await readYaml(path);
   const reading: Reading = { file, directory: dirname(resolve(path)), problems: [], warnings: [] };
   const { directory, problems, warnings } = reading;
@@ -109,11 +111,17 @@ export async function readConfig(path: string): Promise<Pick<Config, 'options' |
   const document = substitute(file.text, process.env, (problem) => unset.push(problem));
   const adapters = await loadAdapters(document, (warning) => warnings.push(warning));
   const postgresql = await loadPostgresql(document);
-  const oidc = isEmpty(valueAt(document, 'oidc')) ? undefined : (await import('../oidc/attach.js')).oidcSetting(directory);
+  const oidc = isEmpty(valueAt(document, 'oidc'))
+    ? undefined
+    : (await import('../oidc/attach.js')).oidcSetting(directory);
   const ignored: Problem[] = [];
-  const config = configSetting({ adapters, postgresql, oidc, directory, warn: (warning) => ignored.push(warning) }).decode(
-    document,
-  );
+  const config = configSetting({
+    adapters,
+    postgresql,
+    oidc,
+    directory,
+    warn: (warning) => ignored.push(warning),
+  }).decode(document);
   warnings.push(...ignored);
   // A variable does not matter in a section that is ignored, and where it does, its value need not be judged as well.
   const lenient = [...ignored, ...ADDRESS_SECTIONS.map((key) => ({ path: [key], message: '' }))];

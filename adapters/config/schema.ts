@@ -111,7 +111,10 @@ export function configSetting({ adapters, postgresql, oidc, directory, warn }: P
     const hasHomeserver = homeserver.url !== undefined || Object.keys(hosts).length > 0 || homeserver.indexUsers;
     if (hasHomeserver) checkSynapse(homeserver, reject, 'homeserver.');
     if (isOn(config.accounts) && (!hasHomeserver || homeserver.adminToken === undefined))
-      reject(hasHomeserver ? 'homeserver.adminToken' : 'homeserver.url', "is missing. accounts needs Synapse's address, and a server admin's access token.");
+      reject(
+        hasHomeserver ? 'homeserver.adminToken' : 'homeserver.url',
+        "is missing. accounts needs Synapse's address, and a server admin's access token.",
+      );
     return {
       engine: config.index.engine,
       synapse: homeserver,

@@ -26,7 +26,9 @@ export function ldapLogin(settings: LdapSettings, people: People): AuthProvider 
 
   return {
     knows: async (user, context) =>
-      (await people.candidates('auth', people.entries.filterFor(user), context)).some((found) => isEntryOf(user, found, context)),
+      (await people.candidates('auth', people.entries.filterFor(user), context)).some((found) =>
+        isEntryOf(user, found, context),
+      ),
 
     async authenticate({ user, password }, context) {
       // A bind without a password succeeds, as anonymous, and some servers stop reading one at a NUL.

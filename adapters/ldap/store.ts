@@ -20,7 +20,10 @@ function createStore(settings: LdapSettings): Store {
 
   async function entriesOf(user: MatrixUser, context: CallContext): Promise<Found[]> {
     const matches = await people.candidates('profile', people.entries.filterFor(user), context);
-    return people.unambiguous(matches.filter((found) => isEntryOf(user, found, context)), context);
+    return people.unambiguous(
+      matches.filter((found) => isEntryOf(user, found, context)),
+      context,
+    );
   }
   const profile: ProfileProvider = {
     async getPhoto(user, context) {

@@ -37,12 +37,14 @@ function reasonFor(error: unknown, { host, port, password, tls }: Settings): str
   const said = redact(messageOf(error), password).split('\n')[0]?.slice(0, 200) ?? '';
   const place = `${host}:${port}`;
   if (code === 'EAUTH') return `${place} refused the login (${responseCode ?? code}). Check login and password.`;
-  if (/certificate/i.test(said)) return `${place} has a certificate that is not accepted (${said}). For a private CA, set ca.`;
+  if (/certificate/i.test(said))
+    return `${place} has a certificate that is not accepted (${said}). For a private CA, set ca.`;
   if (code === 'ETLS' || /SSL routines/.test(said))
     return `${place} does not speak TLS in the way that tls: ${tls} asks for. Port 587 mostly takes 2, and port 465 takes 3.`;
   // What a server says about the mail itself may quote a link from it.
   if (command === 'DATA') return `${place} did not take the mail (${responseCode ?? code ?? 'no answer'})`;
-  if (/^E(?:CONNREFUSED|NOTFOUND|AI_AGAIN|CONNRESET)$/.test(code ?? '')) return `${place}: ${describeNetworkError(code)}`;
+  if (/^E(?:CONNREFUSED|NOTFOUND|AI_AGAIN|CONNRESET)$/.test(code ?? ''))
+    return `${place}: ${describeNetworkError(code)}`;
   return `${place}: ${said}`;
 }
 
@@ -83,11 +85,17 @@ function senderOf(settings: Settings): Sender<Mail> {
     timeout,
     async send({ to, attachments = [], ...mail }, { signal }) {
       try {
-        await (await transport(signal)).sendMail({
+        await (
+          await transport(signal)
+        ).sendMail({
           ...mail,
           to: { name: '', address: to },
           headers: { 'Auto-Submitted': 'auto-generated' },
-          attachments: attachments.map(({ content, contentId: cid, ...rest }) => ({ ...rest, cid, content: Buffer.from(content) })),
+          attachments: attachments.map(({ content, contentId: cid, ...rest }) => ({
+            ...rest,
+            cid,
+            content: Buffer.from(content),
+          })),
         });
         return 'sent';
       } catch (error) {
@@ -134,4 +142,5 @@ export function smtpSetting(directory: string): Setting<Sender<Mail>> {
  * createKit({ domain: 'example.org', homeserver, state, identity: { mail: { sender, from: 'matrix@example.org' } } });
  * ```
  */
-export const smtpSender = (options: SmtpOptions): Sender<Mail> => decodeOptions('smtpSender', smtpSetting('.'), options);
+export const smtpSender = (options: SmtpOptions): Sender<Mail> =>
+  decodeOptions('smtpSender', smtpSetting('.'), options);

@@ -60,7 +60,9 @@ export function twilioSender(options: TwilioOptions): Sender<TextMessage> {
     },
     async check({ signal }) {
       const { status } = await client.send({ method: 'GET', url: `${account}.json`, signal });
-      return status === 200 ? [] : [{ problem: `Twilio answered ${status}`, mend: 'Check the account SID and the token.' }];
+      return status === 200
+        ? []
+        : [{ problem: `Twilio answered ${status}`, mend: 'Check the account SID and the token.' }];
     },
   };
 }

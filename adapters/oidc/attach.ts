@@ -25,7 +25,13 @@ function attach(settings: OidcSettings, core: Core, services: () => object): Fea
         });
     },
     // So that the first person to log in does not wait for the library and the key.
-    background: { start: () => void load().then((server) => server.prepare()).catch(report), stop: () => undefined },
+    background: {
+      start: () =>
+        void load()
+          .then((server) => server.prepare())
+          .catch(report),
+      stop: () => undefined,
+    },
     checks: async () => (await import('./checks.js')).oidcChecks(settings, core),
   };
 }

@@ -28,13 +28,19 @@ async function checkDiscovery({ issuer }: OidcSettings, { state }: Core): Promis
   try {
     const { status, body } = await get(DISCOVERY);
     const found = decodeJson(Discovery, body);
-    if (status !== 200 || E.isLeft(found)) return fault(LINK, `${base}${DISCOVERY} answered ${status}, and not as a provider does`, mend);
-    if (found.right.issuer !== issuer) return fault(LINK, `that address leads to another issuer, ${found.right.issuer}`, mend);
+    if (status !== 200 || E.isLeft(found))
+      return fault(LINK, `${base}${DISCOVERY} answered ${status}, and not as a provider does`, mend);
+    if (found.right.issuer !== issuer)
+      return fault(LINK, `that address leads to another issuer, ${found.right.issuer}`, mend);
     const published = decodeJson(Jwks, (await get('/jwks')).body);
     const own = (await storedKeys(state))?.jwks[0]?.kid;
     return E.isRight(published) && published.right.keys.some(({ kid }) => kid === own)
       ? ok(LINK, `${issuer} reaches the kit, and publishes its key`)
-      : fault(LINK, 'the provider there does not publish the key that is in this state', 'Give all kits the same state.');
+      : fault(
+          LINK,
+          'the provider there does not publish the key that is in this state',
+          'Give all kits the same state.',
+        );
   } catch (error) {
     return fault(LINK, reasonOf(error).replace('set tls.ca', 'name its file in NODE_EXTRA_CA_CERTS'), mend);
   } finally {
@@ -47,7 +53,13 @@ function checkSettings({ issuer, clients }: OidcSettings, { stores }: Core): Lin
     .filter(({ secret }) => secret.length < MIN_SECRET_LENGTH)
     .map(({ id }) => warning('oidc', `the secret of ${id} is short`, 'Make one with "openssl rand -hex 32".'));
   if (!issuer.startsWith('https:'))
-    lines.push(warning('oidc', 'passwords would go over plain HTTP, which MAS also refuses', 'Give oidc.issuer an https:// address.'));
+    lines.push(
+      warning(
+        'oidc',
+        'passwords would go over plain HTTP, which MAS also refuses',
+        'Give oidc.issuer an https:// address.',
+      ),
+    );
   if (!stores.some(({ target }) => target.auth))
     lines.push(fault('oidc', 'no store checks passwords, so nobody can log in', "Switch a store's login on."));
   return lines;

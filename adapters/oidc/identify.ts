@@ -13,18 +13,30 @@ export interface Named {
   readonly userId?: string;
 }
 
-/** A Matrix client has a field for each kind of name, and this page has one for all. */
-export async function whoIsMeant(typed: string, { identity }: Services, signal: AbortSignal): Promise<Named> {
-  const medium = /^[^@]+@/.test(typed) ? 'email' : /^[+(\d][\d\s().\p{Pd}/+]{6,}$/u.test(typed) ? 'msisdn' : undefined;
-  const threepid = medium && { medium, address: typed };
-  const found = threepid ? await orOutage(identity.lookup([threepid], { signal })) : [];
+/** A Matrix client has a field for each kind of name, and this page has one for all. `byRule` is the medium that `auth.rewrite` gives. */
+export async function whoIsMeant(
+  typed: string,
+  byRule: string | undefined,
+  { identity }: Services,
+  signal: AbortSignal,
+): Promise<Named> {
+  const byForm = /^[^@]+@/.test(typed) ? 'email' : /^[+(\d][\d\s().\p{Pd}/+]{6,}$/u.test(typed) ? 'msisdn' : undefined;
+  const threepids = [...new Set([byRule, byForm])].flatMap((medium) =>
+    medium === undefined ? [] : { medium, address: typed },
+  );
+  const found = threepids.length > 0 ? await orOutage(identity.lookup(threepids, { signal })) : [];
   // Digits alone may well be a user name, which needs no lookup.
   if (found instanceof UnavailableError && !/^\d+$/.test(typed)) throw found;
   const [match] = found instanceof UnavailableError ? [] : found;
   return match ? { who: { threepid: match.threepid }, userId: match.userId } : { who: { user: typed } };
 }
 
-const emailIn = (threepids: readonly Threepid[] = []): Threepid | undefined => threepids.find(({ medium }) => medium === 'email');
+/** Synapse trims a claim, so `admin ` would enter the account of `admin`. */
+export const survivesTrimming = ({ userId }: AuthenticatedUser): boolean =>
+  !/^[\s\p{Cc}]|[\s\p{Cc}]$/u.test(parseUserId(userId)?.username ?? '');
+
+const emailIn = (threepids: readonly Threepid[] = []): Threepid | undefined =>
+  threepids.find(({ medium }) => medium === 'email');
 
 /** A store's answer to a login may hold less than its profile. What cannot be had just now is left out, and stops no login. */
 export async function claimsOf(
@@ -34,7 +46,8 @@ export async function claimsOf(
   signal: AbortSignal,
 ): Promise<Record<string, unknown> & { readonly sub: string }> {
   const { localpart = '', username } = parseUserId(user.userId) ?? {};
-  const lacks = scopes.includes('groups') || user.displayName === undefined || (scopes.includes('email') && !user.threepids);
+  const lacks =
+    scopes.includes('groups') || user.displayName === undefined || (scopes.includes('email') && !user.threepids);
   const asked = lacks ? await orOutage(profiles.get(user.userId, { signal })) : undefined;
   const profile = asked instanceof UnavailableError ? undefined : asked;
 

@@ -21,4 +21,5 @@ export type { OidcClient, OidcOptions } from './settings.js';
  * ```
  * @throws ConfigError if the options are wrong, or the package is not installed.
  */
-export const oidcProvider = (options: OidcOptions): OidcProvider => decodeOptions('oidcProvider', oidcSetting('.'), options);
+export const oidcProvider = (options: OidcOptions): OidcProvider =>
+  decodeOptions('oidcProvider', oidcSetting('.'), options);

@@ -7,14 +7,16 @@ export const BROWSER_COOKIE_MS = 365 * 86_400_000;
 const proofOf = (mark: string, userId: string, secret: string): string =>
   createHmac('sha256', secret).update(`browser ${mark} ${userId}`).digest('base64url');
 
-export function newBrowserCookie(userId: string, secret: string): string {
+/** For the account, and for the name that was typed for it. */
+export function newBrowserCookie(names: readonly string[], secret: string): string {
   const mark = randomBytes(12).toString('base64url');
-  return `${mark}.${proofOf(mark, userId, secret)}`;
+  return [mark, ...new Set(names.map((name) => proofOf(mark, name, secret)))].join('.');
 }
 
 /** The browser's mark, if the cookie is one that this account was given. */
 export function browserIn(cookie: string | undefined, userId: string, secret: string): string | undefined {
-  const [mark = '', proof = ''] = cookie?.split('.') ?? [];
-  const [given, expected] = [Buffer.from(proof), Buffer.from(proofOf(mark, userId, secret))];
-  return given.length === expected.length && timingSafeEqual(given, expected) ? mark : undefined;
+  const [mark = '', ...proofs] = cookie?.split('.') ?? [];
+  const expected = Buffer.from(proofOf(mark, userId, secret));
+  const isProof = (given: Buffer): boolean => given.length === expected.length && timingSafeEqual(given, expected);
+  return proofs.some((proof) => isProof(Buffer.from(proof))) ? mark : undefined;
 }

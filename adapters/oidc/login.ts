@@ -7,10 +7,12 @@ import type { Core } from '../../lib/core/core.js';
 import { readParameters } from '../../lib/http/body.js';
 import { clientOf } from '../../lib/http/client-address.js';
 import { MatrixError } from '../../lib/http/matrix-error.js';
+import { isWithinLimits } from '../../lib/http/rate-limiter.js';
 import type { HttpRequest, Reply } from '../../lib/http/route.js';
 import type { AuthenticatedUser } from '../../lib/index.js';
 import { userFromInput } from '../../lib/matrix/user-id.js';
-import { claimsOf, type Services, whoIsMeant } from './identify.js';
+import { wholeMatch } from '../../lib/settings/java-regex.js';
+import { claimsOf, type Services, survivesTrimming, whoIsMeant } from './identify.js';
 import { BROWSER_COOKIE, BROWSER_COOKIE_MS, browserIn, newBrowserCookie } from './known-browser.js';
 import type { Form, LoginPages } from './pages.js';
 import { LIFETIMES } from './provider.js';
@@ -51,7 +53,9 @@ export class Login {
   readonly #core: Core;
   readonly #services: Services;
   readonly #pages: LoginPages;
-  readonly #throttle = new Throttle();
+  readonly #byName = new Throttle();
+  /** For all the names of one person together. It refuses as for a wrong password, or it would show which names are one person's. */
+  readonly #byOwner = new Throttle();
 
   constructor(core: Core, services: Services, pages: LoginPages) {
     this.#core = core;
@@ -65,7 +69,8 @@ export class Login {
     const pending = this.#pendingOf(visit);
     if (!pending) return this.#pages.trouble(language, 'expired');
     const action = `${prefixOf(provider.issuer)}${request.path}?${request.query}`;
-    const form = (username: string, problem?: Form['problem']): Reply => this.#pages.form(language, { action, username, problem });
+    const form = (username: string, problem?: Form['problem']): Reply =>
+      this.#pages.form(language, { action, username, problem });
     if (request.method !== 'POST') return form(this.#nameFrom(pending.params.login_hint));
     if (!isOurOwnForm(request, provider.issuer)) return this.#pages.trouble(language, 'expired');
 
@@ -75,7 +80,7 @@ export class Login {
       const given = await readParameters({ ...request, query: '' }, Fields, this.#core.settings.limits.bodyBytes);
       username = given.username.toWellFormed().trim().slice(0, MAX_NAME_LENGTH);
       const user = await this.#authenticate(visit, username, given.password);
-      return user ? await this.#admit(visit, pending, user) : form(username, 'wrong');
+      return user ? await this.#admit(visit, pending, user, username) : form(username, 'wrong');
     } catch (error) {
       if (error instanceof UnavailableError) return form(username, 'unavailable');
       if (!(error instanceof MatrixError)) throw error;
@@ -106,15 +111,20 @@ export class Login {
     const refusalEnds = performance.now() + REFUSAL_TAKES_MS;
 
     // The name is charged before any store is asked whose it is, and then its owner is too.
-    const byName = guessAt(userFromInput(typed, this.#core.realm)?.userId ?? typed.toLowerCase());
-    this.#throttle.charge(byName);
-    const { who, userId } = await whoIsMeant(typed, this.#services, signal);
-    const guesses = userId === undefined || userId === byName.account ? [byName] : [byName, guessAt(userId)];
-    if (guesses[1]) this.#throttle.charge(guesses[1]);
+    const byName = guessAt(this.#accountNamed(typed));
+    this.#byName.charge(byName);
+    const rule = typed.startsWith('@')
+      ? undefined
+      : this.#core.settings.auth.rewrite.user.rules.find(({ regex }) => wholeMatch(regex)?.test(typed));
+    const { who, userId } = await whoIsMeant(typed, rule?.medium, this.#services, signal);
+    const byOwner = guessAt(userId ?? byName.account);
 
-    const user = await this.#services.auth.authenticate({ ...who, password }, { signal });
-    if (user) {
-      for (const guess of guesses) this.#throttle.refund(guess);
+    const user = isWithinLimits(() => this.#byOwner.charge(byOwner))
+      ? await this.#services.auth.authenticate({ ...who, password }, { signal })
+      : undefined;
+    if (user && survivesTrimming(user)) {
+      this.#byName.refund(byName);
+      this.#byOwner.refund(byOwner);
       return user;
     }
     // Not the name, since people type their password there by mistake.
@@ -123,7 +133,11 @@ export class Login {
     return undefined;
   }
 
-  async #admit(visit: Visit, pending: Pending, user: AuthenticatedUser): Promise<Reply> {
+  #accountNamed(typed: string): string {
+    return userFromInput(typed, this.#core.realm)?.userId ?? typed.toLowerCase();
+  }
+
+  async #admit(visit: Visit, pending: Pending, user: AuthenticatedUser, typed: string): Promise<Reply> {
     const { provider, request, secret } = visit;
     const { client_id: clientId, scope = '' } = pending.params;
     const claims = await claimsOf(user, scope.split(' '), this.#services, request.signal);
@@ -133,12 +147,19 @@ export class Login {
     const grantId = await grant.save();
     await this.#core.state.set(keyOf('Claims', grantId), claims, LIFETIMES.Grant * 1000);
     const result = { login: { accountId: claims.sub, remember: false }, consent: { grantId } };
-    const Interaction = provider.Interaction as unknown as new (payload: object) => InstanceType<Provider['Interaction']>;
+    const Interaction = provider.Interaction as unknown as new (
+      payload: object,
+    ) => InstanceType<Provider['Interaction']>;
     await new Interaction({ ...pending, result }).save(LIFETIMES.AuthorizationCode);
 
     const path = `${prefixOf(provider.issuer)}/login`;
-    const cookie = newBrowserCookie(user.userId, secret);
-    cookiesOf(visit).set(BROWSER_COOKIE, cookie, { signed: false, path, sameSite: 'strict', maxAge: BROWSER_COOKIE_MS });
+    const cookie = newBrowserCookie([user.userId, this.#accountNamed(typed)], secret);
+    cookiesOf(visit).set(BROWSER_COOKIE, cookie, {
+      signed: false,
+      path,
+      sameSite: 'strict',
+      maxAge: BROWSER_COOKIE_MS,
+    });
     const { userId } = user;
     this.#core.log.of(request.signal).info({ userId, client: clientId }, `oidc: ${userId} logged in to ${clientId}`);
     return { status: 303, headers: { location: pending.returnTo, 'cache-control': 'no-store' } };

@@ -15,7 +15,12 @@ export interface Form {
 }
 
 // It has no form-action. Browsers hold every redirect after the form to that, and the last ones lead to any Matrix client.
-const POLICY = ["default-src 'none'", `style-src 'self' ${CARD_STYLE_SOURCE}`, "img-src 'self' data:", 'font-src data:'];
+const POLICY = [
+  "default-src 'none'",
+  `style-src 'self' ${CARD_STYLE_SOURCE}`,
+  "img-src 'self' data:",
+  'font-src data:',
+];
 
 /** What people see of the provider. */
 export class LoginPages {
@@ -23,7 +28,11 @@ export class LoginPages {
 
   constructor({ issuer, title, logo, stylesheet }: OidcSettings, domain: string) {
     const prefix = prefixOf(issuer);
-    this.#look = { title: title ?? domain, logo: logo && prefix + ASSETS.logo, stylesheet: stylesheet && prefix + ASSETS.stylesheet };
+    this.#look = {
+      title: title ?? domain,
+      logo: logo && prefix + ASSETS.logo,
+      stylesheet: stylesheet && prefix + ASSETS.stylesheet,
+    };
   }
 
   form(language: Language, { action, username, problem }: Form): Reply {

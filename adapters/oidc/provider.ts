@@ -12,7 +12,14 @@ import { keyOf, storageFor } from './storage.js';
 import { languageFor } from './texts.js';
 
 /** In seconds. Tokens serve only to finish one login. */
-export const LIFETIMES = { Interaction: 1800, AuthorizationCode: 60, AccessToken: 300, IdToken: 300, Grant: 600, Session: 1 };
+export const LIFETIMES = {
+  Interaction: 1800,
+  AuthorizationCode: 60,
+  AccessToken: 300,
+  IdToken: 300,
+  Grant: 600,
+  Session: 1,
+};
 
 const OFF = { enabled: false };
 
@@ -39,10 +46,21 @@ export function createProvider(settings: OidcSettings, keys: ProviderKeys, core:
     allowOmittingSingleRegisteredRedirectUri: false,
     clientBasedCORS: () => false,
     expiresWithSession: () => false,
-    features: { devInteractions: OFF, dPoP: OFF, rpInitiatedLogout: OFF, pushedAuthorizationRequests: OFF, resourceIndicators: OFF },
+    features: {
+      devInteractions: OFF,
+      dPoP: OFF,
+      rpInitiatedLogout: OFF,
+      pushedAuthorizationRequests: OFF,
+      resourceIndicators: OFF,
+    },
 
     scopes: ['openid'],
-    claims: { openid: ['sub'], profile: ['preferred_username', 'username', 'name'], email: ['email'], groups: ['groups'] },
+    claims: {
+      openid: ['sub'],
+      profile: ['preferred_username', 'username', 'name'],
+      email: ['email'],
+      groups: ['groups'],
+    },
     // Synapse and MAS read the claims from the ID token.
     conformIdTokenClaims: false,
     findAccount: (_, sub, token) => ({
@@ -51,7 +69,8 @@ export function createProvider(settings: OidcSettings, keys: ProviderKeys, core:
     }),
 
     interactions: {
-      url: (_, interaction) => `${prefixOf(settings.issuer)}/login/${interaction.uid}?request=${seal(interaction, keys.secret)}`,
+      url: (_, interaction) =>
+        `${prefixOf(settings.issuer)}/login/${interaction.uid}?request=${seal(interaction, keys.secret)}`,
     },
     renderError(context, { error, error_description: detail = error }) {
       const trouble = context.status >= 500 ? 'unavailable' : /expired|session/.test(detail) ? 'expired' : 'badRequest';
@@ -74,7 +93,11 @@ export function createProvider(settings: OidcSettings, keys: ProviderKeys, core:
   });
   // Only a client's own mistakes, since anybody can send the others.
   provider.on('grant.error', ({ oidc: { client } }, { error, error_detail: detail }) => {
-    if (client) logger.warn({ client: client.clientId }, `oidc: a token request of ${client.clientId} failed: ${detail ?? error}`);
+    if (client)
+      logger.warn(
+        { client: client.clientId },
+        `oidc: a token request of ${client.clientId} failed: ${detail ?? error}`,
+      );
   });
   return provider;
 }

@@ -18,7 +18,9 @@ export function seal(value: object, secret: string): string {
 export function unseal(text: string, secret: string): unknown {
   const bytes = Buffer.from(text, 'base64url');
   try {
-    const cipher = createDecipheriv(CIPHER, keyFrom(secret), bytes.subarray(0, NONCE_BYTES), { authTagLength: TAG_BYTES });
+    const cipher = createDecipheriv(CIPHER, keyFrom(secret), bytes.subarray(0, NONCE_BYTES), {
+      authTagLength: TAG_BYTES,
+    });
     cipher.setAuthTag(bytes.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
     const content = Buffer.concat([cipher.update(bytes.subarray(NONCE_BYTES + TAG_BYTES)), cipher.final()]);
     return JSON.parse(inflateRawSync(content).toString());

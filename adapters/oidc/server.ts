@@ -35,7 +35,11 @@ function sendAsset(response: ServerResponse, asset: Asset | undefined): void {
   if (!asset) return void response.writeHead(404).end();
   // An SVG that is opened by itself could otherwise run a script on our origin.
   const policy = "default-src 'none'; style-src 'unsafe-inline'; sandbox";
-  response.writeHead(200, { 'content-type': asset.type, 'cache-control': 'max-age=3600', 'content-security-policy': policy });
+  response.writeHead(200, {
+    'content-type': asset.type,
+    'cache-control': 'max-age=3600',
+    'content-security-policy': policy,
+  });
   response.end(asset.content);
 }
 
@@ -63,7 +67,12 @@ export class OidcServer {
     const began = performance.now();
     response.once('close', () => {
       const status = response.writableEnded ? response.statusCode : 499;
-      this.#core.metrics.request(route.prefix + route.pattern, incoming.method ?? '', status, performance.now() - began);
+      this.#core.metrics.request(
+        route.prefix + route.pattern,
+        incoming.method ?? '',
+        status,
+        performance.now() - began,
+      );
     });
     for (const [name, value] of Object.entries(SAFE_HEADERS)) response.setHeader(name, value);
     if (route.pattern === ASSETS.logo) return sendAsset(response, this.#settings.logo);

@@ -36,7 +36,13 @@ export interface OidcSettings extends Omit<OidcOptions, 'logo' | 'stylesheet'> {
   readonly stylesheet: Asset | undefined;
 }
 
-const IMAGES = { '.svg': 'image/svg+xml', '.png': 'image/png', '.jpg': 'image/jpeg', '.jpeg': 'image/jpeg', '.webp': 'image/webp' };
+const IMAGES = {
+  '.svg': 'image/svg+xml',
+  '.png': 'image/png',
+  '.jpg': 'image/jpeg',
+  '.jpeg': 'image/jpeg',
+  '.webp': 'image/webp',
+};
 
 const asset = (directory: string, types: Readonly<Record<string, string>>): Setting<Asset | undefined> =>
   optional(
@@ -46,7 +52,10 @@ const asset = (directory: string, types: Readonly<Record<string, string>>): Sett
       try {
         return type === undefined ? undefined : { type, content: readFileSync(resolve(directory, path)) };
       } catch (error) {
-        reject('', `names a file that cannot be read (${(error as { code: string }).code}). Paths start at ${directory}.`);
+        reject(
+          '',
+          `names a file that cannot be read (${(error as { code: string }).code}). Paths start at ${directory}.`,
+        );
         return undefined;
       }
     }),
@@ -58,15 +67,20 @@ const issuer = textual('an https:// address in small letters, without a query', 
   return url && [url.origin + url.pathname, url.origin].includes(given) ? given : undefined;
 });
 
-const printable = textual('printable ASCII text that is not empty', (given) => (/^[ -~]+$/.test(given) ? given : undefined));
+const printable = textual('printable ASCII text that is not empty', (given) =>
+  /^[ -~]+$/.test(given) ? given : undefined,
+);
 const redirectUri = textual('an http:// or https:// address without a #', (given) =>
   parseHttpUrl(given) && !/[#\s]/.test(given) ? given : undefined,
 );
 
-const client = refine(section({ id: printable, secret: printable, redirectUris: list(redirectUri) }), (given, reject) => {
-  if (given.redirectUris.length === 0) reject('redirectUris', "is missing. Set it to the client's callback address.");
-  return given;
-});
+const client = refine(
+  section({ id: printable, secret: printable, redirectUris: list(redirectUri) }),
+  (given, reject) => {
+    if (given.redirectUris.length === 0) reject('redirectUris', "is missing. Set it to the client's callback address.");
+    return given;
+  },
+);
 
 export function oidcSettings(directory: string): Setting<OidcSettings> {
   const fields = section({

@@ -8,7 +8,8 @@ export interface Guess {
   readonly browser?: string;
 }
 
-const limiter = (burst: number, everySeconds: number): RateLimiter => rateLimiter({ burst, perSecond: 1 / everySeconds });
+const limiter = (burst: number, everySeconds: number): RateLimiter =>
+  rateLimiter({ burst, perSecond: 1 / everySeconds });
 
 /**
  * Slows the guessing of passwords. One client gets fewer tries at an account than the account has, so it cannot use them up. Many
@@ -21,14 +22,9 @@ export class Throttle {
   // Each success takes room in the state for a few minutes.
   readonly #successes = limiter(200, 1);
 
-  /** Throws the 429 if there is no try left. */
-  requireRoom(guess: Guess): void {
-    for (const [limit, who] of this.#bucketsOf(guess)) limit(who, 1, { isTrial: true });
-  }
-
-  /** Before the password is tried, so that guesses at once gain nothing. */
+  /** Before the password is tried, so that guesses at once gain nothing. Throws the 429 if there is no try left. */
   charge(guess: Guess): void {
-    this.requireRoom(guess);
+    for (const [limit, who] of this.#bucketsOf(guess)) limit(who, 1, { isTrial: true });
     for (const [limit, who] of this.#bucketsOf(guess)) limit(who);
   }
 

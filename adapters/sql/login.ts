@@ -13,7 +13,9 @@ export function sqlLogin(store: string, accounts: Accounts, query: Query): AuthP
 
   return {
     knows: async (user, context) =>
-      (await accounts.rowsOf(user, query, context)).ids.some((id) => userIdOf(idIn(query, id) ?? '', context) === user.userId),
+      (await accounts.rowsOf(user, query, context)).ids.some(
+        (id) => userIdOf(idIn(query, id) ?? '', context) === user.userId,
+      ),
 
     async authenticate({ user, password }, context) {
       const { userId } = user;

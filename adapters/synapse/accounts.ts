@@ -33,10 +33,17 @@ const Account = mapped(
 const Page = object({ users: rows(Account), total: maybe(t.number), next_token: maybe(text) });
 
 export const notAnAdmin = (api: SynapseApi, call: HttpCall, { status, body }: Refusal): Error =>
-  api.failure(call, `answered ${status} ${body.errcode}${status === 429 ? '' : ". homeserver.adminToken must be a server admin's access token."}`);
+  api.failure(
+    call,
+    `answered ${status} ${body.errcode}${status === 429 ? '' : ". homeserver.adminToken must be a server admin's access token."}`,
+  );
 
 /** Synapse's local accounts, through its admin API. */
-export function accountSource(api: SynapseApi, adminToken: string, send = (call: HttpCall): Promise<HttpAnswer> => api.send(call)): AccountSource {
+export function accountSource(
+  api: SynapseApi,
+  adminToken: string,
+  send = (call: HttpCall): Promise<HttpAnswer> => api.send(call),
+): AccountSource {
   const asAdmin = (path: string, { signal }: CallContext): HttpCall => ({
     method: 'GET',
     url: `${api.addressFor()}/_synapse/admin/v2/users${path}`,

@@ -53,7 +53,10 @@ export function accountAdmin(api: SynapseApi, adminToken: string): AccountAdmin 
   }
   const refusal = (errcode: string): { refused: string } => ({ refused: `Synapse answered ${errcode}` });
   async function put(userId: string, fields: object, context: CallContext): Promise<'done' | { refused: string }> {
-    const answer = await ask(callTo('PUT', userPath(userId), context, { body: JSON.stringify(fields) }), t.UnknownRecord);
+    const answer = await ask(
+      callTo('PUT', userPath(userId), context, { body: JSON.stringify(fields) }),
+      t.UnknownRecord,
+    );
     return typeof answer === 'string' ? refusal(answer) : 'done';
   }
 
@@ -63,21 +66,20 @@ export function accountAdmin(api: SynapseApi, adminToken: string): AccountAdmin 
     async get(userId, context) {
       const account = await ask(callTo('GET', userPath(userId), context), Account);
       if (typeof account === 'string') return undefined;
-      return (
-        {
-          isLocked: account.locked ?? false,
-          isDeactivated: account.deactivated ?? false,
-          protectedAs: protectionOf(account),
-          displayName: account.displayname,
-          avatarUrl: account.avatar_url,
-          threepids: account.threepids?.map(({ medium, address }) => ({ medium, address })),
-        }
-      );
+      return {
+        isLocked: account.locked ?? false,
+        isDeactivated: account.deactivated ?? false,
+        protectedAs: protectionOf(account),
+        displayName: account.displayname,
+        avatarUrl: account.avatar_url,
+        threepids: account.threepids?.map(({ medium, address }) => ({ medium, address })),
+      };
     },
 
     async setLocked(userId, locked, context) {
       const outcome = await put(userId, { locked }, context);
-      if (outcome !== 'done') throw new Error(`${userId} could not be ${locked ? 'locked' : 'unlocked'}: ${outcome.refused}`);
+      if (outcome !== 'done')
+        throw new Error(`${userId} could not be ${locked ? 'locked' : 'unlocked'}: ${outcome.refused}`);
     },
 
     setProfile: (userId, { displayName, avatarUrl, threepids }, context) =>
@@ -92,7 +94,10 @@ export function accountAdmin(api: SynapseApi, adminToken: string): AccountAdmin 
     },
 
     async upload({ bytes, type }, context) {
-      const call = callTo('POST', '/_matrix/media/v3/upload', context, { body: bytes, headers: { 'content-type': type } });
+      const call = callTo('POST', '/_matrix/media/v3/upload', context, {
+        body: bytes,
+        headers: { 'content-type': type },
+      });
       const upload = await ask(call, Upload);
       return typeof upload === 'string' ? refusal(upload) : upload.content_uri;
     },

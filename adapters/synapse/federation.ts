@@ -19,7 +19,12 @@ export function federationOf(findServer: FindServer, own: SynapseApi, adminToken
     async keysOf(serverName, context) {
       const server = findServer(serverName, context);
       if (!server) return 'unknown-server';
-      const call = { method: 'GET', url: `${server.base}/_matrix/key/v2/server`, signal: context.signal, repeatable: true };
+      const call = {
+        method: 'GET',
+        url: `${server.base}/_matrix/key/v2/server`,
+        signal: context.signal,
+        repeatable: true,
+      };
       const sent = await server.api.send(call);
       const answer = sent.status === 404 ? undefined : server.api.read(call, sent, Keys);
       if (!answer || 'refusal' in answer) return 'not-served';
@@ -44,7 +49,10 @@ export function federationOf(findServer: FindServer, own: SynapseApi, adminToken
       if (status === 200 || (status >= 500 && status !== 503 && E.isLeft(error)))
         throw server.api.failure(call, `answered ${status}, and not as a homeserver does`);
       const mend = status === 404 ? '. That listener needs the resource "federation".' : '';
-      return { refused: status === 403 && E.isRight(error), reason: server.api.failure(call, `answered ${status}${mend}`).reason };
+      return {
+        refused: status === 403 && E.isRight(error),
+        reason: server.api.failure(call, `answered ${status}${mend}`).reason,
+      };
     },
 
     async membershipOf(roomId, userId, { signal }) {

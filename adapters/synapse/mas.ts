@@ -40,17 +40,26 @@ function locksOf({ url, clientId, clientSecret, ...http }: MasOptions & HttpSett
     scope: 'urn:mas:admin',
     method: 'basic',
     mendFor: (status) =>
-      status === 404 ? 'Check accounts.mas.url.' : "Check accounts.mas.clientId and clientSecret, and that MAS's policy.data.admin_clients has that client.",
+      status === 404
+        ? 'Check accounts.mas.url.'
+        : "Check accounts.mas.clientId and clientSecret, and that MAS's policy.data.admin_clients has that client.",
   });
 
   /** `undefined` for MAS's own "not found". A listener without the admin API answers 404 too, but not in these words. */
-  async function ask(method: string, path: string, { signal }: CallContext): Promise<t.TypeOf<typeof User>['data'] | undefined> {
+  async function ask(
+    method: string,
+    path: string,
+    { signal }: CallContext,
+  ): Promise<t.TypeOf<typeof User>['data'] | undefined> {
     const call = { method, url: `${url}/api/admin/v1/users/${path}`, signal, repeatable: true };
     const { status, body } = await paced.send(() => credentials.send(call), signal);
     const user = decodeJson(User, body);
     if (status === 200 && E.isRight(user)) return user.right.data;
     if (status === 404 && E.isRight(decodeJson(Errors, body))) return undefined;
-    throw client.failure(call, `answered ${status}${status < 500 ? '. That listener needs the resource "adminapi".' : ''}`);
+    throw client.failure(
+      call,
+      `answered ${status}${status < 500 ? '. That listener needs the resource "adminapi".' : ''}`,
+    );
   }
   const find = (userId: string, context: CallContext): ReturnType<typeof ask> =>
     ask('GET', `by-username/${encodeURIComponent(parseUserId(userId)?.localpart ?? '')}`, context);

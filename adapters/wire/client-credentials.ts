@@ -61,14 +61,29 @@ export class ClientCredentials {
   async #request(): Promise<t.TypeOf<typeof Token>> {
     const { tokenUrl: url, clientId, clientSecret, scope, method } = this.#grant;
     const form = new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) });
-    if (method === 'post') for (const [key, value] of Object.entries({ client_id: clientId, client_secret: clientSecret })) form.set(key, value);
+    if (method === 'post')
+      for (const [key, value] of Object.entries({ client_id: clientId, client_secret: clientSecret }))
+        form.set(key, value);
     const basic = `Basic ${Buffer.from(`${formEncoded(clientId)}:${formEncoded(clientSecret)}`).toString('base64')}`;
-    const headers = { 'content-type': 'application/x-www-form-urlencoded', ...(method === 'basic' && { authorization: basic }) };
-    const call = { method: 'POST', url, headers, body: form.toString(), repeatable: true, signal: new AbortController().signal };
+    const headers = {
+      'content-type': 'application/x-www-form-urlencoded',
+      ...(method === 'basic' && { authorization: basic }),
+    };
+    const call = {
+      method: 'POST',
+      url,
+      headers,
+      body: form.toString(),
+      repeatable: true,
+      signal: new AbortController().signal,
+    };
     const { status, body } = await this.#client.send(call);
     const [token, refusal] = [decodeJson(Token, body), decodeJson(Refusal, body)];
     if (status === 200 && E.isRight(token) && /^[!-~]+$/.test(token.right.access_token)) return token.right;
     const error = E.isRight(refusal) ? refusal.right.error : '';
-    throw this.#client.failure(call, `answered ${status}, and gave no token${status < 500 ? `. ${this.#grant.mendFor(status, error)}` : ''}`);
+    throw this.#client.failure(
+      call,
+      `answered ${status}, and gave no token${status < 500 ? `. ${this.#grant.mendFor(status, error)}` : ''}`,
+    );
   }
 }

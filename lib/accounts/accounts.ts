@@ -42,14 +42,18 @@ export class Accounts {
     this.#site = { ...parts, records, exemptionOf, warned: new Set() };
     this.#listings = listings;
     const count = (test: (record: Managed) => boolean): number => [...records.copy.values()].filter(test).length;
-    core.metrics.gauge('accounts_locked', 'Accounts that the kit has locked.', () => count(({ locked }) => locked !== undefined));
+    core.metrics.gauge('accounts_locked', 'Accounts that the kit has locked.', () =>
+      count(({ locked }) => locked !== undefined),
+    );
     core.metrics.gauge('accounts_held_back', 'Locks that the last run did not dare to make.', () => this.#heldBack);
   }
 
   async sync({ dryRun = false, force = false, forgetStore: name, signal }: SyncOptions): Promise<SyncReport> {
     const mode = { force, signal, hasTurn: () => true };
     const snapshots = await this.#listings.fresh(signal);
-    const run = await (dryRun ? this.#pass({ ...mode, kind: 'dry' }, snapshots, name) : this.#act(mode, snapshots, name));
+    const run = await (dryRun
+      ? this.#pass({ ...mode, kind: 'dry' }, snapshots, name)
+      : this.#act(mode, snapshots, name));
     const report = { dryRun, actions: run.actions, heldBack: [...run.heldBack] };
     return dryRun ? { ...report, unknown: await unknownAccounts(run) } : report;
   }
@@ -57,10 +61,13 @@ export class Accounts {
   /** A started kit's run. Whoever it has had its answer about is asked about again only in turn. */
   async afterListings(snapshots: Snapshots, signal: AbortSignal): Promise<void> {
     const { core, records } = this.#site;
-    const hasTurn = (userId: string, isAbsent: boolean): boolean => (isAbsent && !this.#settled.has(userId)) || this.#turns.has(userId);
+    const hasTurn = (userId: string, isAbsent: boolean): boolean =>
+      (isAbsent && !this.#settled.has(userId)) || this.#turns.has(userId);
     this.#turns.nextRun();
     const run = await this.#act({ force: false, signal, hasTurn }, snapshots);
-    const open = new Set(run.actions.filter(({ action }) => action === 'wait' || action === 'hold').map(({ userId }) => userId));
+    const open = new Set(
+      run.actions.filter(({ action }) => action === 'wait' || action === 'hold').map(({ userId }) => userId),
+    );
     // One who is kept may leave at any time, and is then asked about in turn. That only delays a lock.
     this.#settled = new Set([...run.absent].filter((userId) => !open.has(userId) && records.copy.has(userId)));
     for (const why of run.heldBack) core.logger[this.#heldBack > 0 ? 'error' : 'warn']({}, `accounts: ${why}`);
@@ -70,7 +77,8 @@ export class Accounts {
   async #act(mode: Omit<Mode, 'kind'>, snapshots: Snapshots, storeToForget?: string): Promise<Run> {
     const run = await this.#pass({ ...mode, kind: 'look' }, snapshots, storeToForget).catch((error: unknown) => {
       if (!(error instanceof HasWork)) throw error;
-      const act = (signal: AbortSignal): Promise<Run> => this.#pass({ ...mode, kind: 'act', signal }, snapshots, storeToForget);
+      const act = (signal: AbortSignal): Promise<Run> =>
+        this.#pass({ ...mode, kind: 'act', signal }, snapshots, storeToForget);
       return this.#site.core.jobs.runOnce({ name: 'accounts', lease: LEASE_MS, run: act }, mode.signal);
     });
     this.#heldBack = (await run.summary()).heldBack?.count ?? 0;
@@ -89,7 +97,10 @@ export class Accounts {
     };
 
     let [verdicts, objection] = await weigh();
-    if (mode.kind === 'act' && verdicts.some(({ action }) => action === 'unlock' || (action === 'lock' && objection === undefined))) {
+    if (
+      mode.kind === 'act' &&
+      verdicts.some(({ action }) => action === 'unlock' || (action === 'lock' && objection === undefined))
+    ) {
       // The listings are from before the lease, and another kit may have acted on later ones.
       run.evidence = new Evidence(core, await this.#listings.fresh(mode.signal), mode.signal);
       [verdicts, objection] = await weigh();
@@ -107,7 +118,8 @@ async function unknownAccounts(run: Run): Promise<string[]> {
   const { records, evidence, site } = run;
   const unknown: string[] = [];
   for (const [userId, { id, isOpen }] of await run.accounts()) {
-    const isKnown = records.has(userId) || evidence.listedIn(userId) !== undefined || site.exemptionOf(userId) !== undefined;
+    const isKnown =
+      records.has(userId) || evidence.listedIn(userId) !== undefined || site.exemptionOf(userId) !== undefined;
     if (isOpen && !isKnown && (await evidence.ask(userId))?.is !== 'present') unknown.push(id);
   }
   return unknown;

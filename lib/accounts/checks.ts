@@ -11,7 +11,11 @@ const LINK = 'accounts';
 
 async function checkLocks({ core, settings, admin, mas }: Parts): Promise<Line[]> {
   const counting = admin.call('account listing', {}, async (context) => admin.target.accounts.count?.(context));
-  const lines = [await attempt(LINK, counting, (count) => ok(LINK, `the admin token may manage them${count === undefined ? '' : `: there are ${count}`}`))];
+  const lines = [
+    await attempt(LINK, counting, (count) =>
+      ok(LINK, `the admin token may manage them${count === undefined ? '' : `: there are ${count}`}`),
+    ),
+  ];
   if (hasFault(lines)) return lines;
   if (mas) {
     const asking = mas.call('account', {}, (context) => mas.target.get(probeUser(core.realm).userId, context));
@@ -19,16 +23,27 @@ async function checkLocks({ core, settings, admin, mas }: Parts): Promise<Line[]
   }
   const isUnderMas = await orOutage(admin.call('MAS check', {}, (context) => admin.target.isUnderMas(context)));
   return isUnderMas === true && settings.leavers === 'lock'
-    ? [fault(LINK, "Synapse is under Matrix Authentication Service, where its own lock does nothing", 'Set accounts.mas.')]
+    ? [
+        fault(
+          LINK,
+          'Synapse is under Matrix Authentication Service, where its own lock does nothing',
+          'Set accounts.mas.',
+        ),
+      ]
     : lines;
 }
 
 function checkStores({ core, settings, listings }: Parts): Line[] {
-  if (listings.stores.length === 0) return [fault(LINK, 'no store lists its people, so no account is managed', 'Give one a listing.')];
+  if (listings.stores.length === 0)
+    return [fault(LINK, 'no store lists its people, so no account is managed', 'Give one a listing.')];
   return countingStores(core)
     .filter(({ target: { auth, profile } }) => settings.leavers === 'lock' && auth && !auth.knows && !profile)
     .map(({ name }) =>
-      warning(LINK, `${name} cannot be asked about one person, so whoever leaves a listing is locked even if they can still log in there`, 'Give it profiles.'),
+      warning(
+        LINK,
+        `${name} cannot be asked about one person, so whoever leaves a listing is locked even if they can still log in there`,
+        'Give it profiles.',
+      ),
     );
 }
 

@@ -26,10 +26,17 @@ export async function enrol(run: Run): Promise<Set<string>> {
 
   for (const [at, { people, mark }] of evidence.finished.entries()) {
     if (known[at] === people.size) continue;
-    const add: Change = (record) => (record?.stores.includes(mark) ? record : { ...record, stores: [...(record?.stores ?? []), mark] });
+    const add: Change = (record) =>
+      record?.stores.includes(mark) ? record : { ...record, stores: [...(record?.stores ?? []), mark] };
     // First, so that the accounts are matched with the new records even after a kill.
     await run.summarise('accounts', undefined);
-    await run.write(new Map([...people.keys()].filter((userId) => !records.get(userId)?.stores.includes(mark)).map((userId) => [userId, add])));
+    await run.write(
+      new Map(
+        [...people.keys()]
+          .filter((userId) => !records.get(userId)?.stores.includes(mark))
+          .map((userId) => [userId, add]),
+      ),
+    );
   }
   return absent;
 }
@@ -43,7 +50,10 @@ export async function forgetStore(run: Run, name: string): Promise<void> {
     return record && (stores.length > 0 || record.locked !== undefined) ? { ...record, stores } : undefined;
   };
   const concerned = [...run.records].filter(([, { stores }]) => stores.some(isForgotten));
-  if (concerned.length === 0 || [...run.evidence.snapshots].some(([{ target }, snapshot]) => target.name === name && typeof snapshot === 'string'))
+  if (
+    concerned.length === 0 ||
+    [...run.evidence.snapshots].some(([{ target }, snapshot]) => target.name === name && typeof snapshot === 'string')
+  )
     throw new InvalidInputError(`No store "${name}" is remembered that has left the config.`);
   await run.write(new Map(concerned.map(([userId]) => [userId, forget])));
 }

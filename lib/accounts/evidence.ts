@@ -56,9 +56,13 @@ export class Evidence {
       const [name = '', count = '1'] = mark.split('\n');
       const own = [...this.snapshots].filter(([{ target }]) => target.name === name).map(([, snapshot]) => snapshot);
       if (own.length < Number(count))
-        return { is: 'unproven', why: `${name} listed them, and is no longer in the config as it was. If it is gone for good, run "sync --forget-store ${name}".` };
+        return {
+          is: 'unproven',
+          why: `${name} listed them, and is no longer in the config as it was. If it is gone for good, run "sync --forget-store ${name}".`,
+        };
       for (const snapshot of own) {
-        if (typeof snapshot === 'string') return { is: 'unproven', why: `the listing of ${name} has failed: ${snapshot}` };
+        if (typeof snapshot === 'string')
+          return { is: 'unproven', why: `the listing of ${name} has failed: ${snapshot}` };
         times.push(snapshot.at);
       }
     }
@@ -76,7 +80,8 @@ export class Evidence {
           !user ? undefined : auth?.knows ? auth.knows(user, context) : profile?.getProfile(user, ALL_FIELDS, context),
         ),
       );
-      if (answer instanceof UnavailableError) doubt ??= { is: 'unproven', why: `${store.name} cannot be asked: ${answer.reason}` };
+      if (answer instanceof UnavailableError)
+        doubt ??= { is: 'unproven', why: `${store.name} cannot be asked: ${answer.reason}` };
       else if (answer) return { is: 'present', where: `${store.name} still knows them` };
       // A store that cannot be asked speaks only through its listing.
       else if (!auth?.knows && !profile && typeof this.snapshots.get(store) === 'string')

@@ -29,7 +29,11 @@ function partsOf(core: Core, own: AccountSettings, onListed: () => void): Parts 
 }
 
 /** Leavers are locked, and names, addresses and photos stay current. */
-export const accountsFeature: Feature<{ readonly accounts?: AccountOptions }, { readonly accounts: AccountService }, typeof settings> = {
+export const accountsFeature: Feature<
+  { readonly accounts?: AccountOptions },
+  { readonly accounts: AccountService },
+  typeof settings
+> = {
   settings,
   create(core, { accounts: own }) {
     const stopped = new AbortController();
@@ -40,13 +44,15 @@ export const accountsFeature: Feature<{ readonly accounts?: AccountOptions }, { 
         return Infinity;
       },
       // An outage is in the log already.
-      (error) => core.logger[error instanceof UnavailableError ? 'debug' : 'error']({}, `accounts: ${messageOf(error)}`),
+      (error) =>
+        core.logger[error instanceof UnavailableError ? 'debug' : 'error']({}, `accounts: ${messageOf(error)}`),
     );
     const parts = partsOf(core, own, () => core.lifecycle.isRunning && alarm.ringIn(0));
     if (isOn(own) && !parts) throw new ConfigError(NO_ADMIN);
     const load = once(async (): Promise<Accounts> => {
       if (!parts) throw new ConfigError(NO_ADMIN);
-      if (core.state.missingMethods.length > 0) throw new ConfigError('accounts: this needs a state with compareAndSet.');
+      if (core.state.missingMethods.length > 0)
+        throw new ConfigError('accounts: this needs a state with compareAndSet.');
       return new (await import('./accounts.js')).Accounts(parts);
     });
 

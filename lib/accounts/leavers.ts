@@ -16,7 +16,7 @@ export interface Verdict extends Partial<Omit<AccountAction, 'userId'>> {
 
 const QUESTIONS_AT_ONCE = 4;
 const NO_MAS =
-  "Synapse is under Matrix Authentication Service, where its own lock does nothing, so nobody is locked. Set accounts.mas.";
+  'Synapse is under Matrix Authentication Service, where its own lock does nothing, so nobody is locked. Set accounts.mas.';
 
 const forget: Change = () => undefined;
 const timeOf = (ms: number): string => `${new Date(ms).toISOString().slice(0, 19)}Z`;
@@ -39,14 +39,16 @@ async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promi
   const { site, evidence } = run;
   const { leavers, grace } = site.settings;
   const exemption = site.exemptionOf(userId);
-  if (exemption !== undefined) return verdictOnPresent(userId, record, exemption) ?? { userId, action: 'keep', reason: exemption };
+  if (exemption !== undefined)
+    return verdictOnPresent(userId, record, exemption) ?? { userId, action: 'keep', reason: exemption };
   if (leavers !== 'lock' && record.locked === undefined) return undefined;
 
   const presence = await evidence.presenceOf(userId, record.stores);
   if (presence.is === 'present')
     return { userId, action: 'keep', reason: presence.where, ...verdictOnPresent(userId, record, presence.where) };
   if (leavers !== 'lock' || record.stores.length === 0) return undefined;
-  if (presence.is === 'unproven') return record.locked === undefined ? { userId, action: 'hold', reason: presence.why } : undefined;
+  if (presence.is === 'unproven')
+    return record.locked === undefined ? { userId, action: 'hold', reason: presence.why } : undefined;
 
   const since = record.goneSince ?? presence.until;
   const reason = `gone from ${[...new Set(record.stores.map(nameIn))].join(' and ')} since ${timeOf(since)}`;
@@ -60,9 +62,12 @@ async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promi
 
   const standing = await standingOf(run, account);
   if (!standing || standing.isDeactivated) return { userId, change: forget };
-  if (standing.protectedAs !== undefined) return { userId, action: 'keep', reason: `${reason}, but ${standing.protectedAs}`, change };
+  if (standing.protectedAs !== undefined)
+    return { userId, action: 'keep', reason: `${reason}, but ${standing.protectedAs}`, change };
   if (!standing.isLocked) return { userId, account, action: 'lock', reason, change };
-  return record.locked === undefined ? { userId, action: 'keep', reason: 'somebody else has locked it', change } : undefined;
+  return record.locked === undefined
+    ? { userId, action: 'keep', reason: 'somebody else has locked it', change }
+    : undefined;
 }
 
 /** Reads, and changes nothing. */
@@ -84,7 +89,11 @@ export async function judge(run: Run): Promise<Verdict[]> {
 export async function objectionTo(run: Run, verdicts: readonly Verdict[]): Promise<string | undefined> {
   const { admin, mas, settings } = run.site;
   const count = verdicts.filter(({ action }) => action === 'lock').length;
-  if (settings.leavers === 'lock' && !mas && (await run.call(admin, 'MAS check', (context) => admin.target.isUnderMas(context))))
+  if (
+    settings.leavers === 'lock' &&
+    !mas &&
+    (await run.call(admin, 'MAS check', (context) => admin.target.isUnderMas(context)))
+  )
     return NO_MAS;
   if (count === 0 || run.mode.force) return undefined;
   const [accounts, { records }] = [await run.accounts(), run];

@@ -56,7 +56,9 @@ export class Listings implements Follower<void> {
   /** In order of precedence. `undefined` until each store has been tried. */
   get latest(): Snapshots | undefined {
     const { stores } = this;
-    return this.#latest.size < stores.length ? undefined : new Map(stores.map((store) => [store, this.#latest.get(store) ?? '']));
+    return this.#latest.size < stores.length
+      ? undefined
+      : new Map(stores.map((store) => [store, this.#latest.get(store) ?? '']));
   }
 
   /** Lists every store now, apart from the schedule. */
@@ -89,13 +91,18 @@ export class Listings implements Follower<void> {
   /** Only a whole listing is proof of anything. */
   async change(): Promise<void> {}
 
-  async #collect(batches: AsyncIterable<readonly Row[]>, listing: CheckedListing, signal?: AbortSignal): Promise<Snapshot> {
+  async #collect(
+    batches: AsyncIterable<readonly Row[]>,
+    listing: CheckedListing,
+    signal?: AbortSignal,
+  ): Promise<Snapshot> {
     const local = `:${this.#core.realm.domain}`;
     const people = new Map<string, Details>();
     for await (const batch of batches) {
       signal?.throwIfAborted();
       for (const { person, isRepeat } of batch)
-        if (!isRepeat && person.userId.endsWith(local)) people.set(person.userId, this.#keepsDetails ? detailsOf(person) : NO_DETAILS);
+        if (!isRepeat && person.userId.endsWith(local))
+          people.set(person.userId, this.#keepsDetails ? detailsOf(person) : NO_DETAILS);
     }
     const { ambiguous } = listing.leftOut;
     for (const userId of ambiguous) people.delete(userId);

@@ -22,5 +22,7 @@ export function checkPhoto(bytes: unknown): Photo | string {
   if (bytes.length > MAX_BYTES) return `is over ${MAX_BYTES / 1024 / 1024} MiB`;
   const start = Buffer.from(bytes.subarray(0, 12)).toString('hex');
   const [type] = Object.entries(TYPES).find(([, pattern]) => pattern.test(start)) ?? [];
-  return type === undefined ? 'is no JPEG, PNG, GIF or WebP' : { bytes, type, digest: hash('sha256', bytes, 'base64url') };
+  return type === undefined
+    ? 'is no JPEG, PNG, GIF or WebP'
+    : { bytes, type, digest: hash('sha256', bytes, 'base64url') };
 }

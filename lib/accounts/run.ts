@@ -58,7 +58,9 @@ export class Run {
   get records(): ReadonlyMap<string, Managed> {
     const { copy } = this.site.records;
     if (this.#pretended.size === 0) return copy;
-    return new Map([...new Map([...copy, ...this.#pretended])].filter((entry): entry is [string, Managed] => entry[1] !== undefined));
+    return new Map(
+      [...new Map([...copy, ...this.#pretended])].filter((entry): entry is [string, Managed] => entry[1] !== undefined),
+    );
   }
 
   /** The homeserver's accounts, by their ID in small letters. They are listed once, and only if they are needed. */
@@ -95,7 +97,10 @@ export class Run {
     await this.change(() => records.updateAll(changes));
     if (this.mode.kind !== 'dry') return;
     for (const [userId, change] of changes)
-      this.#pretended.set(userId, change(this.#pretended.has(userId) ? this.#pretended.get(userId) : records.copy.get(userId)));
+      this.#pretended.set(
+        userId,
+        change(this.#pretended.has(userId) ? this.#pretended.get(userId) : records.copy.get(userId)),
+      );
   }
 
   async summary(): Promise<Summary> {
@@ -116,7 +121,9 @@ export class Run {
   /** What has changed an account is also one line of the log. */
   note(userId: string, action: AccountAction['action'], reason: string): void {
     this.actions.push({ userId, action, reason });
-    const verb = ({ lock: 'locked', unlock: 'unlocked', update: 'updated' } as Record<string, string | undefined>)[action];
+    const verb = ({ lock: 'locked', unlock: 'unlocked', update: 'updated' } as Record<string, string | undefined>)[
+      action
+    ];
     if (verb && this.mode.kind === 'act')
       this.site.core.logger.info({ userId, action }, `accounts: ${verb} ${userId}: ${reason}`);
   }

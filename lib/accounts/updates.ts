@@ -20,14 +20,23 @@ const RECORDS_PER_WRITE = 200;
 const isSame = (a: readonly string[] | undefined, b: readonly string[] | undefined): boolean =>
   a?.length === b?.length && (a ?? []).every((each) => b?.includes(each));
 
-const markOf = (avatar: string | Photo | undefined): string | undefined => (typeof avatar === 'object' ? avatar.digest : avatar);
+const markOf = (avatar: string | Photo | undefined): string | undefined =>
+  typeof avatar === 'object' ? avatar.digest : avatar;
 
 /** A quick look, which asks nobody. */
-function hasNews({ site: { settings } }: Run, { displayName = '', avatarUrl, emails }: Details, followed: Followed = {}): boolean {
+function hasNews(
+  { site: { settings } }: Run,
+  { displayName = '', avatarUrl, emails }: Details,
+  followed: Followed = {},
+): boolean {
   for (const field of settings.update) {
     if (field === 'name' && displayName !== followed.name) return true;
     if (field === 'email' && emails && !isSame(emails, followed.emails)) return true;
-    if (field === 'avatar' && (avatarUrl ? avatarUrl !== followed.avatar : (followed.avatar?.startsWith('mxc:') ?? true))) return true;
+    if (
+      field === 'avatar' &&
+      (avatarUrl ? avatarUrl !== followed.avatar : (followed.avatar?.startsWith('mxc:') ?? true))
+    )
+      return true;
   }
   return false;
 }
@@ -38,7 +47,9 @@ async function matchAccounts(run: Run): Promise<void> {
   const total = await run.call(admin, 'account listing', async (context) => admin.target.accounts.count?.(context));
   if (total !== undefined && total === (await run.summary()).accounts) return;
   const { records } = run;
-  const found = [...(await run.accounts())].filter(([userId]) => records.has(userId) && records.get(userId)?.account === undefined);
+  const found = [...(await run.accounts())].filter(
+    ([userId]) => records.has(userId) && records.get(userId)?.account === undefined,
+  );
   await run.write(new Map(found.map(([userId, { id }]) => [userId, setting({ account: id })])));
   await run.summarise('accounts', total);
 }
@@ -58,13 +69,18 @@ function nameFor({ account, record, now }: Subject, name: string | undefined): s
   return name && follows && name !== now.displayName ? name : undefined;
 }
 
-async function avatarFor(run: Run, { userId, record, now }: Subject, avatar: Wanted['avatar']): Promise<string | undefined> {
+async function avatarFor(
+  run: Run,
+  { userId, record, now }: Subject,
+  avatar: Wanted['avatar'],
+): Promise<string | undefined> {
   const { admin } = run.site;
   const last = record.followed?.avatar;
   if (avatar === undefined || (last === undefined ? now.avatarUrl : last === markOf(avatar))) return undefined;
   if (avatar === '') return now.avatarUrl && [last, record.upload?.url].includes(now.avatarUrl) ? '' : undefined;
   if (typeof avatar === 'string') return avatar === now.avatarUrl ? undefined : avatar;
-  if (record.upload?.digest === avatar.digest) return record.upload.url === now.avatarUrl ? undefined : record.upload.url;
+  if (record.upload?.digest === avatar.digest)
+    return record.upload.url === now.avatarUrl ? undefined : record.upload.url;
   const url = await run.change(() => run.call(admin, 'upload', (context) => admin.target.upload(avatar, context)));
   if (url === undefined) return 'mxc://…';
   if (typeof url === 'object') {
@@ -84,7 +100,8 @@ async function addressesFor(
   const { admin } = run.site;
   const [last, own = []] = [record.followed?.emails, now.threepids];
   const held = own.filter(({ medium }) => medium === 'email').map(({ address }) => foldCase(address));
-  const isNew = (address: string): boolean => !held.includes(address) && (last ? !last.includes(address) : held.length === 0);
+  const isNew = (address: string): boolean =>
+    !held.includes(address) && (last ? !last.includes(address) : held.length === 0);
   const [added, taken]: [Threepid[], string[]] = [[], []];
   for (const address of emails.filter(isNew)) {
     const threepid = { medium: 'email', address };
@@ -98,7 +115,8 @@ async function addressesFor(
   }
   const isDropped = ({ medium, address }: Threepid): boolean =>
     medium === 'email' && !!last?.includes(foldCase(address)) && !emails.includes(foldCase(address));
-  const threepids = added.length > 0 || own.some(isDropped) ? [...own.filter((each) => !isDropped(each)), ...added] : undefined;
+  const threepids =
+    added.length > 0 || own.some(isDropped) ? [...own.filter((each) => !isDropped(each)), ...added] : undefined;
   return { threepids, followed: emails.filter((address) => !taken.includes(address)) };
 }
 
@@ -117,8 +135,12 @@ async function update(run: Run, userId: string, record: Managed, followsEmail: b
   const { account = '', followed = {} } = record;
   const wanted = await wantedFor(run, userId, record);
   const emails = followsEmail ? wanted?.emails : undefined;
-  const next = { ...followed, ...compact({ name: wanted?.name, emails: emails && [...emails], avatar: markOf(wanted?.avatar) }) };
-  const isKnown = (): boolean => next.name === followed.name && next.avatar === followed.avatar && isSame(next.emails, followed.emails);
+  const next = {
+    ...followed,
+    ...compact({ name: wanted?.name, emails: emails && [...emails], avatar: markOf(wanted?.avatar) }),
+  };
+  const isKnown = (): boolean =>
+    next.name === followed.name && next.avatar === followed.avatar && isSame(next.emails, followed.emails);
   if (!wanted || isKnown()) return undefined;
 
   const now = await run.call(admin, 'account', (context) => admin.target.get(account, context));
@@ -130,7 +152,9 @@ async function update(run: Run, userId: string, record: Managed, followsEmail: b
   const avatarUrl = await avatarFor(run, subject, wanted.avatar);
   const changes = compact({ displayName: nameFor(subject, wanted.name), avatarUrl, threepids: addresses?.threepids });
   if (Object.keys(changes).length > 0) {
-    const outcome = await run.change(() => run.call(admin, 'update', (context) => admin.target.setProfile(account, changes, context)));
+    const outcome = await run.change(() =>
+      run.call(admin, 'update', (context) => admin.target.setProfile(account, changes, context)),
+    );
     // A value that is refused is not tried again, and holds up no other account.
     if (typeof outcome === 'object') run.warnOnce(`${account} was not updated: ${outcome.refused}`);
     else run.note(account, 'update', describe(changes));
@@ -141,8 +165,11 @@ async function update(run: Run, userId: string, record: Managed, followsEmail: b
 export async function updateAccounts(run: Run): Promise<void> {
   const { admin, mas, settings } = run.site;
   await matchAccounts(run);
-  const isUnderMas = settings.update.includes('email') && (!!mas || (await run.call(admin, 'MAS check', (context) => admin.target.isUnderMas(context))));
-  if (isUnderMas) run.warnOnce('e-mail addresses do not follow the stores, since Matrix Authentication Service would undo that');
+  const isUnderMas =
+    settings.update.includes('email') &&
+    (!!mas || (await run.call(admin, 'MAS check', (context) => admin.target.isUnderMas(context))));
+  if (isUnderMas)
+    run.warnOnce('e-mail addresses do not follow the stores, since Matrix Authentication Service would undo that');
 
   const asksStores = mayHaveMore(run);
   const pacer = new Pacer(run.mode.signal);
@@ -152,7 +179,9 @@ export async function updateAccounts(run: Run): Promise<void> {
     if (++count % 1024 === 0 && pacer.due) await pacer.rest();
     const details = record.account === undefined ? undefined : listedDetails(run, userId);
     if (!details) continue;
-    const isDue = hasNews(run, isUnderMas ? { ...details, emails: undefined } : details, record.followed) || (asksStores && run.mode.hasTurn(userId, false));
+    const isDue =
+      hasNews(run, isUnderMas ? { ...details, emails: undefined } : details, record.followed) ||
+      (asksStores && run.mode.hasTurn(userId, false));
     if (!isDue || run.site.exemptionOf(userId) !== undefined) continue;
     const followed = await update(run, userId, record, !isUnderMas);
     if (followed) unwritten.set(userId, setting({ followed }));

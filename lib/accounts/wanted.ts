@@ -41,7 +41,9 @@ export function listedDetails({ evidence }: Run, userId: string): Details | unde
 /** Whether the stores may say more, when asked, than their listings do. */
 export function mayHaveMore({ site: { core, settings } }: Run): boolean {
   const wantsPhotos = settings.update.includes('avatar');
-  return countingStores(core).some(({ target: { profile, users } }) => profile && (!users || (wantsPhotos && profile.getPhoto)));
+  return countingStores(core).some(
+    ({ target: { profile, users } }) => profile && (!users || (wantsPhotos && profile.getPhoto)),
+  );
 }
 
 /** `undefined` for one that cannot be had or used just now, which must not pass for none. */
@@ -51,7 +53,9 @@ async function photoOf(run: Run, userId: string): Promise<Photo | '' | undefined
   for (const store of countingStores(core)) {
     const { profile } = store.target;
     if (!user || !profile?.getPhoto) continue;
-    const bytes = await orOutage(store.call('photo', { signal: run.mode.signal }, async (context) => profile.getPhoto?.(user, context)));
+    const bytes = await orOutage(
+      store.call('photo', { signal: run.mode.signal }, async (context) => profile.getPhoto?.(user, context)),
+    );
     if (bytes instanceof UnavailableError) return undefined;
     if (!bytes) continue;
     const photo = checkPhoto(bytes);
@@ -70,18 +74,23 @@ export async function wantedFor(run: Run, userId: string, { followed }: Managed)
     const snapshot = run.evidence.snapshots.get(store);
     const asked = snapshot
       ? undefined
-      : await orOutage(core.readProfile(userId, ['displayName', 'avatarUrl', 'threepids'], { signal: run.mode.signal }, [store]));
+      : await orOutage(
+          core.readProfile(userId, ['displayName', 'avatarUrl', 'threepids'], { signal: run.mode.signal }, [store]),
+        );
     if (asked instanceof UnavailableError) return undefined;
     const details = typeof snapshot === 'object' ? snapshot.people.get(userId) : asked && detailsOf(asked);
     if (details) all.push(details);
   }
   const { displayName = '', avatarUrl, emails } = merged(all);
-  const isShared = (address: string): boolean => core.stores.some(({ conflicts }) => conflicts.isShared({ medium: 'email', address }));
+  const isShared = (address: string): boolean =>
+    core.stores.some(({ conflicts }) => conflicts.isShared({ medium: 'email', address }));
   const { update } = settings;
   return {
     name: update.includes('name') ? displayName : undefined,
     // One that has come to be shared stays with whoever has it.
-    emails: update.includes('email') ? emails?.filter((address) => !isShared(address) || followed?.emails?.includes(address)) : undefined,
+    emails: update.includes('email')
+      ? emails?.filter((address) => !isShared(address) || followed?.emails?.includes(address))
+      : undefined,
     avatar: update.includes('avatar') ? (avatarUrl ?? (await photoOf(run, userId))) : undefined,
   };
 }

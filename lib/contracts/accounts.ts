@@ -47,11 +47,18 @@ export interface AccountAdmin extends AccountLocks {
   readonly accounts: AccountSource;
   get(userId: string, context: CallContext): Promise<(AccountStanding & AccountProfile) | undefined>;
   /** Sets the fields that are given, of an account that `get` has just found. `threepids` replaces them all, and `''` removes an avatar. */
-  setProfile(userId: string, profile: AccountProfile, context: CallContext): Promise<'done' | { readonly refused: string }>;
+  setProfile(
+    userId: string,
+    profile: AccountProfile,
+    context: CallContext,
+  ): Promise<'done' | { readonly refused: string }>;
   /** The account that has this address, if any. */
   holderOf(threepid: Threepid, context: CallContext): Promise<string | undefined>;
   /** Resolves to its `mxc://` address. */
-  upload(image: { readonly bytes: Uint8Array; readonly type: string }, context: CallContext): Promise<string | { readonly refused: string }>;
+  upload(
+    image: { readonly bytes: Uint8Array; readonly type: string },
+    context: CallContext,
+  ): Promise<string | { readonly refused: string }>;
   /** Whether logins are Matrix Authentication Service's, under which the homeserver's own lock does nothing. */
   isUnderMas(context: CallContext): Promise<boolean>;
 }

@@ -8,7 +8,10 @@ function networkOf(address: string): string {
   if (isIP(address) !== 6 || address.includes('.')) return address.replace(/^::ffff:/i, '');
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
-  return `${groups.slice(0, 4).map((group) => parseInt(group, 16).toString(16)).join(':')}::/64`;
+  return `${groups
+    .slice(0, 4)
+    .map((group) => parseInt(group, 16).toString(16))
+    .join(':')}::/64`;
 }
 
 /** For limits on those who are not signed in: the address that a proxy saw, if it can be one of ours, and else the peer's. */

@@ -43,3 +43,14 @@ export function rateLimiter(limit: RateLimit): RateLimiter {
     throw new MatrixError(429, 'M_LIMIT_EXCEEDED', 'Too many requests.', { retry_after_ms: wait }, headers);
   };
 }
+
+/** Whether a charge went through, for what is to be left out rather than answered with a 429. */
+export function isWithinLimits(charge: () => void): boolean {
+  try {
+    charge();
+    return true;
+  } catch (error) {
+    if (error instanceof MatrixError) return false;
+    throw error;
+  }
+}

@@ -38,10 +38,16 @@ function checkSettings({ core, settings, publicUrl, mailer }: Site): Line[] {
   if (!parseHttpUrl(core.settings.server.publicUrl ?? ''))
     lines.push(warning('links', `they lead to ${publicUrl}`, 'Set server.publicUrl to the address that clients use.'));
   if (mailer && settings.invites.clientUrl === undefined)
-    lines.push(warning('links', `invites open ${publicUrl}`, 'Set invite.clientUrl to the address of your web client.'));
+    lines.push(
+      warning('links', `invites open ${publicUrl}`, 'Set invite.clientUrl to the address of your web client.'),
+    );
   if (settings.sms?.countries.length === 0)
     lines.push(
-      warning('sms', 'any user can have messages sent to any country', 'List yours in threepid.medium.msisdn.countries.'),
+      warning(
+        'sms',
+        'any user can have messages sent to any country',
+        'List yours in threepid.medium.msisdn.countries.',
+      ),
     );
   return lines;
 }

@@ -83,10 +83,7 @@ export interface RegistrationOptions {
   readonly invite?: boolean;
   /** By medium. A domain is `x` exactly, `.x` for its subdomains or `*x` for both. A pattern is a regular expression. */
   readonly threepid?: Readonly<
-    Record<
-      string,
-      Partial<Record<'domain' | 'pattern', Partial<Record<'whitelist' | 'blacklist', readonly string[]>>>>
-    >
+    Record<string, Partial<Record<'domain' | 'pattern', Partial<Record<'whitelist' | 'blacklist', readonly string[]>>>>>
   >;
 }
 

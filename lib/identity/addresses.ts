@@ -63,7 +63,11 @@ const FIRST_CALL_MS = 200;
 
 function siteOf({ core, settings, name, keys, callers, identity, homeserver }: AddressParts): Site {
   const { server, limits } = core.settings;
-  const publicUrl = (parseHttpUrl(server.publicUrl ?? '') ?? parseHttpUrl(`https://${name}`) ?? new URL(`https://${core.realm.domain}`)).href.replace(/\/+$/, '');
+  const publicUrl = (
+    parseHttpUrl(server.publicUrl ?? '') ??
+    parseHttpUrl(`https://${name}`) ??
+    new URL(`https://${core.realm.domain}`)
+  ).href.replace(/\/+$/, '');
   const { environment } = core.links;
   return {
     core,
@@ -79,8 +83,11 @@ function siteOf({ core, settings, name, keys, callers, identity, homeserver }: A
       const owners = new Map<string, string>();
       // An owner is of no use to an invite if the homeserver cannot be told. It then goes by mail.
       for (let from = 0; homeserver.target.federation && from < emails.length; from += limits.lookupAddresses) {
-        const asked = emails.slice(from, from + limits.lookupAddresses).map((address) => ({ medium: 'email', address }));
-        for (const { threepid, userId } of await identity.lookup(asked, { signal })) owners.set(threepid.address, userId);
+        const asked = emails
+          .slice(from, from + limits.lookupAddresses)
+          .map((address) => ({ medium: 'email', address }));
+        for (const { threepid, userId } of await identity.lookup(asked, { signal }))
+          owners.set(threepid.address, userId);
       }
       return owners;
     },

@@ -70,7 +70,10 @@ export async function importState(
   return {
     keys: await tally(old.keys, (key) => keys.add(key)),
     invites: await tally(old.invites, takeInvite),
-    terms: await tally(old.terms, async ({ userId, url }) => (await terms.adopt(userId, url)) ?? 'no policy has its URL'),
+    terms: await tally(
+      old.terms,
+      async ({ userId, url }) => (await terms.adopt(userId, url)) ?? 'no policy has its URL',
+    ),
     tokens: await tally(old.tokens, ({ userId, token }) => tokens.adopt(token, userId)),
   };
 }

@@ -15,7 +15,10 @@ const unpadded = (bytes: Buffer): string => bytes.toString('base64').replace(/=+
 
 /** A key from a query in Matrix's form. It may be in URL-safe base64, be padded, or have spaces where a `+` was not escaped. */
 export const inStandardBase64 = (key: string): string =>
-  key.replace(/[ -]/g, '+').replaceAll('_', '/').replace(/={1,2}$/, '');
+  key
+    .replace(/[ -]/g, '+')
+    .replaceAll('_', '/')
+    .replace(/={1,2}$/, '');
 
 const keyFrom = (seed: string): KeyObject =>
   createPrivateKey({ key: Buffer.concat([PKCS8_PREFIX, Buffer.from(seed, 'base64')]), format: 'der', type: 'pkcs8' });

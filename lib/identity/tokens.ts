@@ -43,7 +43,9 @@ export class Tokens {
   /** Takes over a token from another server. Resolves to whether it is new. One that has been logged out stays so. */
   async adopt(token: string, userId: string): Promise<boolean> {
     const id = idOf(token);
-    return !(await this.#isLoggedOut(id)) && this.#state.compareAndSet(`token:${id}`, undefined, userId, this.#lifetime);
+    return (
+      !(await this.#isLoggedOut(id)) && this.#state.compareAndSet(`token:${id}`, undefined, userId, this.#lifetime)
+    );
   }
 
   /** Whose token this is. It counts as use. */

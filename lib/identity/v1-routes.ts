@@ -26,7 +26,9 @@ export function v1Routes({ identity, keys, name, charge, maxLookupBody }: Parts)
       const threepid = { medium: queryParameter(request, 'medium'), address: queryParameter(request, 'address') };
       charge(clientOf(request), 1);
       const [match] = await identity.lookup([threepid], { signal: request.signal });
-      return match ? association(threepid, match.userId, { span: VALID_FOR_MS, signer: name, key: await keys.own() }) : {};
+      return match
+        ? association(threepid, match.userId, { span: VALID_FOR_MS, signer: name, key: await keys.own() })
+        : {};
     }),
     jsonRoute('POST', `${V1}/bulk_lookup`, async (request) => {
       const { threepids } = await readJson(request, BulkLookup, maxLookupBody, MISSING);

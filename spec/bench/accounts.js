@@ -14,7 +14,9 @@ async function* list() {
 }
 
 let writes = 0;
-const counted = (write) => (...args) => (writes++, write(...args));
+const counted =
+  (write) =>
+  (...args) => (writes++, write(...args));
 const unused = () => Promise.reject(new Error('not used'));
 
 const admin = {
@@ -45,10 +47,19 @@ async function quiet() {
 
 await withServers(async (servers) => {
   const files = fileState({ path: join(servers.root, 'state') });
-  const state = { ...files, listByPrefix: files.listByPrefix, set: counted(files.set), compareAndSet: counted(files.compareAndSet) };
+  const state = {
+    ...files,
+    listByPrefix: files.listByPrefix,
+    set: counted(files.set),
+    compareAndSet: counted(files.compareAndSet),
+  };
   const homeserver = { admin, whoami: unused, searchUsers: unused, profileRequest: unused, verifyOpenId: unused };
-  const kitWith = (more) => createKit({ domain: 'example.org', homeserver, stores: [{ name: 'people', users: { list } }], ...more });
-  const kits = { without: kitWith(), with: kitWith({ state, accounts: { leavers: 'lock', update: ['name', 'email'] } }) };
+  const kitWith = (more) =>
+    createKit({ domain: 'example.org', homeserver, stores: [{ name: 'people', users: { list } }], ...more });
+  const kits = {
+    without: kitWith(),
+    with: kitWith({ state, accounts: { leavers: 'lock', update: ['name', 'email'] } }),
+  };
   await kits.with.accounts.sync();
   for (const kit of Object.values(kits)) await kit.start();
   await Promise.all(Object.values(kits).map((kit) => kit.index.refresh()));

@@ -36,7 +36,11 @@ const inviteAt = (at) => ({
 
 async function* list() {
   for (let at = 0; at < 100_000; at++)
-    yield { id: `u${at}`, displayName: `Person ${at}`, threepids: [{ medium: 'email', address: `person${at}@corp.example` }] };
+    yield {
+      id: `u${at}`,
+      displayName: `Person ${at}`,
+      threepids: [{ medium: 'email', address: `person${at}@corp.example` }],
+    };
 }
 const emails = Array.from({ length: 10_000 }, (_, at) => `person${at % 2 ? -at : at}@corp.example`);
 
@@ -56,7 +60,10 @@ await withServers(async (servers) => {
 
   const backend = await startBare(servers);
   const mail = { 'threepid.medium.email': { 'identity.from': 'a@example.org', 'connectors.smtp.host': '127.0.0.1' } };
-  const start = await inTurns(7, async (side) => (await timeStart(servers, { backend, more: { ...mail, 'storage.path': paths[side] } })).search);
+  const start = await inTurns(
+    7,
+    async (side) => (await timeStart(servers, { backend, more: { ...mail, 'storage.path': paths[side] } })).search,
+  );
   closeClient();
 
   const homeserver = await fakeHomeserver();

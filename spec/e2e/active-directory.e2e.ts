@@ -365,9 +365,15 @@ describe('the LDAP store on Samba as Active Directory', () => {
       const accounts = { leavers: 'lock', grace: 0, update: ['name', 'email', 'avatar'] };
       const set = (name, type, ...values) =>
         samba.asAdministrator((client) =>
-          client.modify(`cn=${name},ou=staff,${DOMAIN}`, new Change({ operation: 'replace', modification: new Attribute({ type, values }) })),
+          client.modify(
+            `cn=${name},ou=staff,${DOMAIN}`,
+            new Change({ operation: 'replace', modification: new Attribute({ type, values }) }),
+          ),
         );
-      const sync = (...flags) => runCommand(['sync', ...flags, '-c', stage.config({ ...site.settings, accounts })], { env: { KIT_SECRET: secret } });
+      const sync = (...flags) =>
+        runCommand(['sync', ...flags, '-c', stage.config({ ...site.settings, accounts })], {
+          env: { KIT_SECRET: secret },
+        });
       let ana, kit;
       before(async () => {
         ana = await logIn(site.url, 'ana', 'pw');
@@ -376,14 +382,21 @@ describe('the LDAP store on Samba as Active Directory', () => {
 
       it('shows in a dry run whom no store knows', async () => {
         const { status, stdout } = await sync('--dry-run');
-        expect([status, stdout.match(/^ {2}@\S+/gm).map((line) => line.trim())]).to.deep.equal([0, local('admin', 'alice', 'left.long.ago')]);
+        expect([status, stdout.match(/^ {2}@\S+/gm).map((line) => line.trim())]).to.deep.equal([
+          0,
+          local('alice', 'left.long.ago'),
+        ]);
       });
 
       it("cuts off a disabled person's client, and lets it go on when they are enabled", async () => {
         expect((await sync()).status).to.equal(0);
         await site.kit.stop();
         kit = await site.startKit({ accounts, index: { refresh: '2s' } });
-        const standing = () => ana.getJoinedRooms().then(() => 'works', ({ errcode }) => errcode);
+        const standing = () =>
+          ana.getJoinedRooms().then(
+            () => 'works',
+            ({ errcode }) => errcode,
+          );
         expect(await standing()).to.equal('works');
         const warnings = await site.synapse.warningsDuring(async () => {
           for (const name of ['ana', 'zero']) await set(name, 'userAccountControl', '514');
@@ -401,7 +414,10 @@ describe('the LDAP store on Samba as Active Directory', () => {
         await set('ana', 'displayName', 'Ana Souza');
         await set('ana', 'mail', 'ana.souza@mail.example');
         await set('ana', 'thumbnailPhoto', photo);
-        const account = await until(async () => ((await site.admin('ana')).avatar_url ? site.admin('ana') : undefined), 60_000);
+        const account = await until(
+          async () => ((await site.admin('ana')).avatar_url ? site.admin('ana') : undefined),
+          60_000,
+        );
         const url = ana.mxcUrlToHttp(account.avatar_url, undefined, undefined, undefined, false, true, true);
         const response = await fetch(url, { headers: { authorization: `Bearer ${ana.getAccessToken()}` } });
         expect(Buffer.from(await response.arrayBuffer()).equals(photo)).to.equal(true);
@@ -413,8 +429,13 @@ describe('the LDAP store on Samba as Active Directory', () => {
         await kit.stop();
         Object.assign(accounts, { maxLocks: 0 });
         await set('ana', 'userAccountControl', '514');
-        expect(await sync()).to.include({ status: 1 }).and.have.property('stdout').that.includes('HELD BACK: 1 of');
-        expect((await stage.check(site, { url: '', settings: { accounts } })).findings).to.include('fault accounts held back: 1 of');
+        expect(await sync())
+          .to.include({ status: 1 })
+          .and.have.property('stdout')
+          .that.includes('HELD BACK: 1 of');
+        expect((await stage.check(site, { url: '', settings: { accounts } })).findings).to.include(
+          'fault accounts held back: 1 of',
+        );
         expect((await sync('--force')).stdout).to.match(/^locked +@ana:example.org: gone from ldap/);
         expect((await site.admin('ana')).locked).to.equal(true);
       });

@@ -27,7 +27,10 @@ describe('import-ma1sd', () => {
       'homeserver.url': home.url,
       'key.path': 'keys',
       'policy.policies.tos': { version: '1', terms: { en: { name: 'Terms', url: 'https://example.org/terms' } } },
-      memory: { enabled: true, identities: [{ username: 'zoe', threepids: [{ medium: 'email', address: 'zoe.guest@partner.example' }] }] },
+      memory: {
+        enabled: true,
+        identities: [{ username: 'zoe', threepids: [{ medium: 'email', address: 'zoe.guest@partner.example' }] }],
+      },
       ...storage,
     });
     cpSync(`${SAMPLE}/keys`, join(dirname(file), 'keys'), { recursive: true });
@@ -38,7 +41,10 @@ describe('import-ma1sd', () => {
 
   async function expectImported({ home, file, run }) {
     const first = await run();
-    expect([first.status, first.stdout.match(/\d+ imported/g)], first.stderr).to.deep.equal([0, [1, 2, 1, 1].map((count) => `${count} imported`)]);
+    expect([first.status, first.stdout.match(/\d+ imported/g)], first.stderr).to.deep.equal([
+      0,
+      [1, 2, 1, 1].map((count) => `${count} imported`),
+    ]);
     const kit = kitWith(await loadConfig(file));
     const client = identityClient(kit.fetch);
     const [key] = REPLIES[1].public_keys;
@@ -48,7 +54,12 @@ describe('import-ma1sd', () => {
     await kit.start();
     await until(async () => (await kit.invites.list()).length === 1);
     const [{ signed, room_id: roomId }] = home.told();
-    expect([signed.token, signed.mxid, roomId, isSignedWith(key.public_key, signed)]).to.deep.equal([REPLIES[1].token, '@zoe:example.org', '!room:example.org', true]);
+    expect([signed.token, signed.mxid, roomId, isSignedWith(key.public_key, signed)]).to.deep.equal([
+      REPLIES[1].token,
+      '@zoe:example.org',
+      '!room:example.org',
+      true,
+    ]);
 
     await client.ask(`account/logout?access_token=${TOKEN}`, { body: {} });
     expect((await run()).stdout.match(/\d+ imported/g)).to.deep.equal(Array(4).fill('0 imported'));
@@ -69,7 +80,9 @@ describe('import-ma1sd', () => {
     const client = new pg.Client({ host: '127.0.0.1', port, user: 'postgres' });
     await client.connect();
     const statements = DUMP.split('\n').filter((line) => /^\w+ \w+ .(?:accepted|account|invite_3pid)\b/.test(line));
-    await client.query(statements.join('\n').replaceAll('`', '"').replaceAll('AUTOINCREMENT', '')).finally(() => client.end());
+    await client
+      .query(statements.join('\n').replaceAll('`', '"').replaceAll('AUTOINCREMENT', ''))
+      .finally(() => client.end());
     const postgresql = { database: `//127.0.0.1:${port}/postgres`, username: 'postgres', password: 'unused' };
     await expectImported(await setUp({ storage: { backend: 'postgresql', provider: { postgresql } } }));
   });

@@ -15,7 +15,9 @@ describe('two kits on one PostgreSQL state, of which one is killed again and aga
   it('act on no invite twice, and lose no invite and no binding that they acknowledged', async () => {
     const port = await freePort();
     await stage.postgres(port);
-    const [home, smtp, backend] = await Promise.all([federatingHomeserver(), mailServer(), fakeRestBackend({ people: [] })].map((each) => stage.keep(each)));
+    const [home, smtp, backend] = await Promise.all(
+      [federatingHomeserver(), mailServer(), fakeRestBackend({ people: [] })].map((each) => stage.keep(each)),
+    );
     home.onbind = () => sleep(20, [200, {}]);
     const config = {
       'homeserver.url': home.url,
@@ -47,13 +49,18 @@ describe('two kits on one PostgreSQL state, of which one is killed again and aga
       const address = `b${count++}@partner.example`;
       const { sid } = (await kit.request(address)).body;
       await kit.ask(linkIn(await smtp.mailTo(address)).replace('https://example.org', ''), { form: { confirm: '1' } });
-      if ((await kit.ask('3pid/bind', { as: BOB, body: { sid, client_secret: 's3cret', mxid: BOB } })).status === 200) bound.push(address);
+      if ((await kit.ask('3pid/bind', { as: BOB, body: { sid, client_secret: 's3cret', mxid: BOB } })).status === 200)
+        bound.push(address);
     }
     for (let round = 0; round < 3; round++) {
       const victim = await start();
       const [toldBefore, boundBefore] = [home.told().length, bound.length];
       const repeat = async (work, kit) => {
-        while (victim.child.signalCode === null) await work(kit).then(() => sleep(150), () => undefined);
+        while (victim.child.signalCode === null)
+          await work(kit).then(
+            () => sleep(150),
+            () => undefined,
+          );
       };
       const working = [repeat(inviteAndHire, victim), repeat(inviteAndHire, steady), repeat(bind, victim)];
       await until(() => home.told().length > toldBefore + 8 && bound.length > boundBefore, 60_000);

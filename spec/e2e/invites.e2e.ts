@@ -19,7 +19,12 @@ const [kitSample, listenerSample] = blocksOf('docs/invites.md', 'yaml').map((tex
 
 describe('invites and bindings, with a real Synapse, nginx and a mail server', () => {
   let stage, site, smtp, backend, browser, alice, idServer;
-  const person = (username) => ({ username, password: 'pw', displayName: username, threepids: [{ medium: 'email', address: `${username}@corp.example` }] });
+  const person = (username) => ({
+    username,
+    password: 'pw',
+    displayName: username,
+    threepids: [{ medium: 'email', address: `${username}@corp.example` }],
+  });
 
   /** `fetch`, for a client that trusts our certificate. */
   function trustingFetch(url, options = {}) {
@@ -66,7 +71,11 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
       homeserver: { url: `http://127.0.0.1:${port}` },
       'index.refresh': '1s',
       'server.publicUrl': publicUrl,
-      'threepid.medium.email': { ...email, 'connectors.smtp': { host: '127.0.0.1', port: smtp.port }, 'rateLimit.recipient.burst': 3 },
+      'threepid.medium.email': {
+        ...email,
+        'connectors.smtp': { host: '127.0.0.1', port: smtp.port },
+        'rateLimit.recipient.burst': 3,
+      },
       invite: kitSample.invite,
       'register.policy.threepid.email.domain.whitelist': ['corp.example'],
     };
@@ -93,14 +102,23 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
     });
     expect([await membership(roomId, 'guest'), warnings]).to.deep.equal(['join', []]);
     const mail = await smtp.mailTo('guest@partner.example');
-    expect([mail.text.includes('Tea & <cake>'), mail.html.includes('Tea &amp; &lt;cake&gt;')]).to.deep.equal([true, true]);
+    expect([mail.text.includes('Tea & <cake>'), mail.html.includes('Tea &amp; &lt;cake&gt;')]).to.deep.equal([
+      true,
+      true,
+    ]);
     const page = await browser.newPage({ viewport: { width: 600, height: 480 } });
     await page.setContent(mail.html);
-    expect((await accessibilityFaults(page, 'invite-mail')).filter((fault) => !/^(?:region|landmark)/.test(fault))).to.deep.equal([]);
+    expect(
+      (await accessibilityFaults(page, 'invite-mail')).filter((fault) => !/^(?:region|landmark)/.test(fault)),
+    ).to.deep.equal([]);
 
     await alice.kick(roomId, '@guest:example.org');
-    for (const client of [guest, stranger]) await rejection(client.joinRoom(roomId, { inviteSignUrl: signUrlIn(mail) }));
-    expect([await membership(roomId, 'guest'), await membership(roomId, 'stranger')]).to.deep.equal(['leave', undefined]);
+    for (const client of [guest, stranger])
+      await rejection(client.joinRoom(roomId, { inviteSignUrl: signUrlIn(mail) }));
+    expect([await membership(roomId, 'guest'), await membership(roomId, 'stranger')]).to.deep.equal([
+      'leave',
+      undefined,
+    ]);
   });
 
   it('does not take a signature for a second join', async () => {
@@ -108,7 +126,8 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
     await alice.inviteByEmail(roomId, 'replayer@partner.example');
     const signUrl = `${signUrlIn(await smtp.mailTo('replayer@partner.example'))}&mxid=@replayer:example.org`;
     const body = { third_party_signed: await (await trustingFetch(signUrl, { method: 'POST' })).json() };
-    const join = async () => (await call(`${site.url}/_matrix/client/v3/join/${roomId}`, { token: guest.getAccessToken(), body })).status;
+    const join = async () =>
+      (await call(`${site.url}/_matrix/client/v3/join/${roomId}`, { token: guest.getAccessToken(), body })).status;
     expect(await join()).to.equal(200);
     await alice.kick(roomId, '@replayer:example.org');
     expect(await join()).to.equal(403);
@@ -128,25 +147,37 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
     await alice.inviteByEmail(roomId, 'KIM@corp.example');
     await isInvited(roomId, 'kim');
     await kim.joinRoom(roomId);
-    expect((await rejection(alice.inviteByEmail(roomId, 'Kim@corp.example'))).message).to.include('already in the room');
-    expect([await membership(roomId, 'kim'), smtp.mails.filter(({ recipients }) => /^kim@/i.test(recipients))]).to.deep.equal(['join', []]);
+    expect((await rejection(alice.inviteByEmail(roomId, 'Kim@corp.example'))).message).to.include(
+      'already in the room',
+    );
+    expect([
+      await membership(roomId, 'kim'),
+      smtp.mails.filter(({ recipients }) => /^kim@/i.test(recipients)),
+    ]).to.deep.equal(['join', []]);
   });
 
   it('mails somebody who is invited by ID before their first login, once', async () => {
     for (const roomId of [await room(), await room()]) await alice.invite(roomId, '@mia:example.org');
-    expect((await smtp.mailTo('mia@corp.example')).text).to.include('Tea & <cake>').and.include('@mia:example.org');
+    expect((await smtp.mailTo('mia@corp.example')).text)
+      .to.include('Tea & <cake>')
+      .and.include('@mia:example.org');
     await alice.inviteByEmail(await room(), 'after.mia@partner.example');
     await smtp.mailTo('after.mia@partner.example');
     expect(smtp.mails.filter(({ recipients }) => recipients.includes('mia@corp.example'))).to.have.length(1);
   });
 
   it('gives a refusal that can be read, and no mail, where Synapse would give a 500', async () => {
-    const [roomId, outsider] = [await room({ preset: 'public_chat', power_level_content_override: { invite: 50 } }), await user('outsider')];
+    const [roomId, outsider] = [
+      await room({ preset: 'public_chat', power_level_content_override: { invite: 50 } }),
+      await user('outsider'),
+    ];
     const refusal = async (pending) => {
       const { httpStatus, data } = await rejection(pending);
       return `${httpStatus} ${data.error}`;
     };
-    expect(await refusal(outsider.inviteByEmail(roomId, 'victim@partner.example'))).to.equal('403 You are not in this room.');
+    expect(await refusal(outsider.inviteByEmail(roomId, 'victim@partner.example'))).to.equal(
+      '403 You are not in this room.',
+    );
     await outsider.joinRoom(roomId);
     expect(await refusal(outsider.inviteByEmail(roomId, 'victim@partner.example'))).to.match(/^403 .*permission/);
     expect(await refusal(alice.inviteByThreePid(roomId, 'msisdn', '442079460999'))).to.match(/^403 .*only e-mail/);
@@ -160,14 +191,17 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
     const [roomId, bob, address] = [await room(), await user('bob'), 'bob@partner.example'];
     await alice.inviteByEmail(roomId, address);
     const { sid } = await bob.requestEmailToken(address, 'secret', 1, undefined, bob.idToken);
-    const bind = () => bob.bindThreePid({ sid, client_secret: 'secret', id_server: idServer, id_access_token: bob.idToken });
+    const bind = () =>
+      bob.bindThreePid({ sid, client_secret: 'secret', id_server: idServer, id_access_token: bob.idToken });
     const owner = async () => (await alice.lookupThreePid('email', address, alice.idToken)).mxid;
 
     const page = await browser.newPage({ ignoreHTTPSErrors: true, viewport: { width: 390, height: 520 } });
     const complaints = [];
     page.on('console', (message) => message.text().includes('Content Security') && complaints.push(message.text()));
     await page.goto(linkIn(await smtp.mailTo(address, /Confirm/)));
-    expect([await page.textContent('main'), (await rejection(bind())).errcode]).to.match(/@bob:example\.org[^]*M_SESSION_NOT_VALIDATED$/);
+    expect([await page.textContent('main'), (await rejection(bind())).errcode]).to.match(
+      /@bob:example\.org[^]*M_SESSION_NOT_VALIDATED$/,
+    );
     expect(await accessibilityFaults(page, 'confirm')).to.deep.equal([]);
     await page.emulateMedia({ colorScheme: 'dark' });
     await page.getByRole('button').click();
@@ -177,16 +211,30 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
     await bind();
     expect(await owner()).to.equal('@bob:example.org');
     await isInvited(roomId, 'bob');
-    expect([await bob.unbindThreePid('email', address.toUpperCase()), await owner()]).to.deep.equal([{ id_server_unbind_result: 'success' }, undefined]);
+    expect([await bob.unbindThreePid('email', address.toUpperCase()), await owner()]).to.deep.equal([
+      { id_server_unbind_result: 'success' },
+      undefined,
+    ]);
     await bind();
     const auth = { type: 'm.login.password', identifier: { type: 'm.id.user', user: 'bob' }, password: 'bob-local' };
-    expect([await bob.deactivateAccount(auth), await owner()]).to.deep.equal([{ id_server_unbind_result: 'success' }, undefined]);
+    expect([await bob.deactivateAccount(auth), await owner()]).to.deep.equal([
+      { id_server_unbind_result: 'success' },
+      undefined,
+    ]);
   });
 
   it('lets only invited and listed addresses register', async () => {
     await alice.inviteByEmail(await room(), 'wanted@partner.example');
-    const outcomeFor = (email) => matrixClient({ baseUrl: site.url }).requestRegisterEmailToken(email, 'secret', 1).then(() => 'ok', ({ errcode }) => errcode);
-    expect(await Promise.all(['wanted@partner.example', 'any@corp.example', 'unwanted@partner.example'].map(outcomeFor))).to.deep.equal(['ok', 'ok', 'M_THREEPID_DENIED']);
+    const outcomeFor = (email) =>
+      matrixClient({ baseUrl: site.url })
+        .requestRegisterEmailToken(email, 'secret', 1)
+        .then(
+          () => 'ok',
+          ({ errcode }) => errcode,
+        );
+    expect(
+      await Promise.all(['wanted@partner.example', 'any@corp.example', 'unwanted@partner.example'].map(outcomeFor)),
+    ).to.deep.equal(['ok', 'ok', 'M_THREEPID_DENIED']);
   });
 
   it('loses no invite while the mail server is down and the kit is killed, and logs no link', async () => {
@@ -203,12 +251,23 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
   it('has check try the mail server without sending, and the federation listener', async () => {
     const sent = smtp.mails.length;
     const good = await stage.check(site);
-    expect([good.ok, good.findings]).to.satisfy(([ok, findings]) => ['mail sender', 'federation listener', 'invites'].every((link) => ok.includes(link)) && !findings.includes('fault'));
-    const email = { ...site.settings['threepid.medium.email'], 'connectors.smtp': { host: '127.0.0.1', port: await freePort() } };
+    expect([good.ok, good.findings]).to.satisfy(
+      ([ok, findings]) =>
+        ['mail sender', 'federation listener', 'invites'].every((link) => ok.includes(link)) &&
+        !findings.includes('fault'),
+    );
+    const email = {
+      ...site.settings['threepid.medium.email'],
+      'connectors.smtp': { host: '127.0.0.1', port: await freePort() },
+    };
     const { port } = new URL(site.synapse.url);
-    await site.synapse.restart({ listeners: [{ ...listenerSample.listeners[0], port: Number(port), resources: [{ names: ['client', 'openid'] }] }] });
+    await site.synapse.restart({
+      listeners: [{ ...listenerSample.listeners[0], port: Number(port), resources: [{ names: ['client', 'openid'] }] }],
+    });
     const { findings } = await stage.check(site, { settings: { 'threepid.medium.email': email } });
-    expect(findings).to.match(/fault mail sender: .*ECONNREFUSED/).and.match(/fault federation listener: .*Add "federation"/);
+    expect(findings)
+      .to.match(/fault mail sender: .*ECONNREFUSED/)
+      .and.match(/fault federation listener: .*Add "federation"/);
     expect(smtp.mails).to.have.length(sent);
   });
 });

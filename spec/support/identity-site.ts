@@ -12,7 +12,9 @@ export const GUEST = 'guest@partner.example';
 /** Canonical JSON, by other means than the kit's. */
 const canonical = (value) =>
   JSON.stringify(value, (_, each) =>
-    each && typeof each === 'object' && !Array.isArray(each) ? Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1))) : each,
+    each && typeof each === 'object' && !Array.isArray(each)
+      ? Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : each,
   );
 
 export function isSignedWith(publicKey, { signatures, ...content }) {
@@ -31,7 +33,12 @@ export async function federatingHomeserver() {
     if (path.endsWith('/onbind')) return home.onbind(body);
     if (path.endsWith('/state')) {
       const members = Object.entries({ [ALICE]: 'join', ...home.members });
-      return [200, { state: members.map(([id, membership]) => ({ type: 'm.room.member', state_key: id, content: { membership } })) }];
+      return [
+        200,
+        {
+          state: members.map(([id, membership]) => ({ type: 'm.room.member', state_key: id, content: { membership } })),
+        },
+      ];
     }
     return home.servesKeys ? [200, { verify_keys: { 'ed25519:a': { key } } }] : [404, { errcode: 'M_UNRECOGNIZED' }];
   });
@@ -42,8 +49,16 @@ export async function federatingHomeserver() {
     onbind: () => [200, {}],
     told: () => server.calls.filter(({ path }) => path.endsWith('/onbind')).flatMap(({ body }) => body.invites),
     authorization(content, { origin = 'example.org', destination = 'matrix.example.org' } = {}) {
-      const signed = { method: 'POST', uri: '/_matrix/identity/v2/3pid/unbind', origin, destination_is: destination, content };
-      const signature = sign(null, Buffer.from(canonical(signed)), privateKey).toString('base64').replace(/=+$/, '');
+      const signed = {
+        method: 'POST',
+        uri: '/_matrix/identity/v2/3pid/unbind',
+        origin,
+        destination_is: destination,
+        content,
+      };
+      const signature = sign(null, Buffer.from(canonical(signed)), privateKey)
+        .toString('base64')
+        .replace(/=+$/, '');
       return `X-Matrix origin="${origin}",key="ed25519:a",sig="${signature}",destination="${destination}"`;
     },
   };
@@ -59,7 +74,9 @@ export function identityClient(send, base = PUBLIC) {
   const tokens = new Map();
   async function ask(path, { as, body, form, headers = {}, method = (body ?? form) ? 'POST' : 'GET' } = {}) {
     if (as && !tokens.has(as)) {
-      const registered = await ask('account/register', { body: { access_token: as, matrix_server_name: 'example.org' } });
+      const registered = await ask('account/register', {
+        body: { access_token: as, matrix_server_name: 'example.org' },
+      });
       tokens.set(as, registered.body.token);
     }
     const url = new URL(path, `${base}/_matrix/identity/v2/`);
@@ -68,19 +85,30 @@ export function identityClient(send, base = PUBLIC) {
     const response = await send(new Request(url, { method, headers: { ...authorization, ...headers }, body: content }));
     const text = await response.text();
     const parsed = text.startsWith('{') ? JSON.parse(text) : {};
-    return { status: response.status, headers: response.headers, text, body: parsed, outcome: `${response.status} ${parsed.errcode ?? ''}`.trim() };
+    return {
+      status: response.status,
+      headers: response.headers,
+      text,
+      body: parsed,
+      outcome: `${response.status} ${parsed.errcode ?? ''}`.trim(),
+    };
   }
   return {
     ask,
     invite: (address = GUEST, { as = ALICE, ...more } = {}) =>
-      ask('store-invite', { as, body: { medium: 'email', address, room_id: '!room:example.org', sender: as, ...more } }),
-    isValid: async ({ key_validity_url: url, public_key: key }) => (await ask(`${url}?public_key=${encodeURIComponent(key)}`)).body.valid,
+      ask('store-invite', {
+        as,
+        body: { medium: 'email', address, room_id: '!room:example.org', sender: as, ...more },
+      }),
+    isValid: async ({ key_validity_url: url, public_key: key }) =>
+      (await ask(`${url}?public_key=${encodeURIComponent(key)}`)).body.valid,
     request: (email = GUEST, { as = BOB, ...more } = {}) =>
       ask('validate/email/requestToken', { as, body: { email, client_secret: 's3cret', send_attempt: 1, ...more } }),
     async hashed(address, medium = 'email') {
       const pepper = (await ask('hash_details', { as: ALICE })).body.lookup_pepper;
       const digest = hash('sha256', `${address} ${medium} ${pepper}`, 'base64url');
-      return (await ask('lookup', { as: ALICE, body: { algorithm: 'sha256', pepper, addresses: [digest] } })).body.mappings[digest];
+      return (await ask('lookup', { as: ALICE, body: { algorithm: 'sha256', pepper, addresses: [digest] } })).body
+        .mappings[digest];
     },
   };
 }
@@ -91,7 +119,10 @@ export async function identitySite({ mail, adminToken, identity, ...options } = 
     home: await using(federatingHomeserver()),
     sender: recordingSender(),
     state: memoryState(),
-    staff: { isDown: false, people: [{ id: 'kim', displayName: 'Kim Park', threepids: [{ medium: 'email', address: 'kim@corp.example' }] }] },
+    staff: {
+      isDown: false,
+      people: [{ id: 'kim', displayName: 'Kim Park', threepids: [{ medium: 'email', address: 'kim@corp.example' }] }],
+    },
   });
   function people() {
     if (staff.isDown) throw new Error('it is down');
@@ -133,8 +164,10 @@ export async function identitySite({ mail, adminToken, identity, ...options } = 
     ...client,
     kit,
     validate,
-    bind: async (email = GUEST, as = BOB) => client.ask('3pid/bind', { as, body: { ...(await validate(email, as)), mxid: as } }),
-    internal: (path, body) => client.ask(`/_matrix-internal/identity/v1/${path}`, { body, headers: { authorization: 'Bearer s' } }),
+    bind: async (email = GUEST, as = BOB) =>
+      client.ask('3pid/bind', { as, body: { ...(await validate(email, as)), mxid: as } }),
+    internal: (path, body) =>
+      client.ask(`/_matrix-internal/identity/v1/${path}`, { body, headers: { authorization: 'Bearer s' } }),
     mails: (count) => until(() => sender.sent.length >= count && sender.sent),
     hire: (id, address) => staff.people.push({ id, threepids: [{ medium: 'email', address }] }),
     statuses: async () => (await kit.invites.list()).map(({ status }) => status),

@@ -12,10 +12,15 @@ export async function mailServer({ port = 0, ...options } = {}) {
     disableReverseLookup: true,
     closeTimeout: 1,
     onRcptTo: ({ address }, _, done) =>
-      done(address.startsWith('nobody@') ? Object.assign(new Error('5.1.1 unknown'), { responseCode: 550 }) : undefined),
+      done(
+        address.startsWith('nobody@') ? Object.assign(new Error('5.1.1 unknown'), { responseCode: 550 }) : undefined,
+      ),
     onData(stream, { envelope, secure }, done) {
       const recipients = envelope.rcptTo.map(({ address }) => address);
-      simpleParser(stream, { skipImageLinks: true }).then((mail) => (mails.push({ ...mail, recipients, secure }), done()), done);
+      simpleParser(stream, { skipImageLinks: true }).then(
+        (mail) => (mails.push({ ...mail, recipients, secure }), done()),
+        done,
+      );
     },
     ...options,
   }).on('error', () => undefined);
@@ -23,7 +28,8 @@ export async function mailServer({ port = 0, ...options } = {}) {
   return {
     port: server.server.address().port,
     mails,
-    mailTo: (address, subject = /./) => until(() => mails.findLast((mail) => mail.recipients.includes(address) && subject.test(mail.subject)), 40_000),
+    mailTo: (address, subject = /./) =>
+      until(() => mails.findLast((mail) => mail.recipients.includes(address) && subject.test(mail.subject)), 40_000),
     close: () => new Promise((resolve) => server.close(resolve)),
   };
 }

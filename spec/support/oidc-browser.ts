@@ -4,7 +4,10 @@ import * as client from 'openid-client';
 export function cookieBrowser(route = (url) => url, headers = {}) {
   const jar = new Map();
   async function visit(url, { form, headers: more } = {}) {
-    const cookie = [...jar.values()].filter(({ path }) => new URL(url).pathname.startsWith(path)).map(({ pair }) => pair).join('; ');
+    const cookie = [...jar.values()]
+      .filter(({ path }) => new URL(url).pathname.startsWith(path))
+      .map(({ pair }) => pair)
+      .join('; ');
     const response = await fetch(route(url), {
       redirect: 'manual',
       method: form ? 'POST' : 'GET',
@@ -20,11 +23,19 @@ export function cookieBrowser(route = (url) => url, headers = {}) {
     if (next?.origin === new URL(url).origin) return visit(next.href);
     return { url, next, text, status: response.status, headers: response.headers };
   }
-  return { visit, submit: (page, username, password, more) => visit(page.url, { form: { username, password }, headers: more }) };
+  return {
+    visit,
+    submit: (page, username, password, more) => visit(page.url, { form: { username, password }, headers: more }),
+  };
 }
 
 /** The package openid-client, set up by discovery. */
-export async function relyingParty(issuer, { id, secret, redirectUris }, route = (url) => url, method = client.ClientSecretBasic) {
+export async function relyingParty(
+  issuer,
+  { id, secret, redirectUris },
+  route = (url) => url,
+  method = client.ClientSecretBasic,
+) {
   const config = await client.discovery(new URL(issuer), id, secret, method(secret), {
     execute: [client.allowInsecureRequests, client.enableNonRepudiationChecks],
     [client.customFetch]: (url, options) => fetch(route(url), options),
@@ -32,7 +43,11 @@ export async function relyingParty(issuer, { id, secret, redirectUris }, route =
   return {
     metadata: config.serverMetadata(),
     async begin(parameters) {
-      const checks = { pkceCodeVerifier: client.randomPKCECodeVerifier(), expectedState: client.randomState(), expectedNonce: client.randomNonce() };
+      const checks = {
+        pkceCodeVerifier: client.randomPKCECodeVerifier(),
+        expectedState: client.randomState(),
+        expectedNonce: client.randomNonce(),
+      };
       const all = {
         redirect_uri: redirectUris[0],
         scope: 'openid profile email groups',
@@ -42,8 +57,14 @@ export async function relyingParty(issuer, { id, secret, redirectUris }, route =
         nonce: checks.expectedNonce,
         ...parameters,
       };
-      const url = client.buildAuthorizationUrl(config, Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined)));
-      return { url: url.href, finish: (callback, other) => client.authorizationCodeGrant(config, callback, { ...checks, ...other }) };
+      const url = client.buildAuthorizationUrl(
+        config,
+        Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined)),
+      );
+      return {
+        url: url.href,
+        finish: (callback, other) => client.authorizationCodeGrant(config, callback, { ...checks, ...other }),
+      };
     },
     userInfo: (tokens) => client.fetchUserInfo(config, tokens.access_token, tokens.claims().sub),
   };

@@ -45,7 +45,10 @@ async function readTable(location: Address | string, table: string): Promise<Row
     const said = withoutPassword(error, location);
     if (error instanceof QueryError && /no such table|does not exist/.test(said)) return undefined;
     const outage = describeOutage(error, location, NAME).replace(`${NAME}.connection`, NAME);
-    throw new KitError('import', error instanceof QueryError ? `ma1sd's table ${table} cannot be read: ${said}` : outage);
+    throw new KitError(
+      'import',
+      error instanceof QueryError ? `ma1sd's table ${table} cannot be read: ${said}` : outage,
+    );
   } finally {
     pool.close();
   }
@@ -69,7 +72,8 @@ function inviteOf(row: Row): OldInvite {
 /** mxisd had neither terms nor tokens. */
 export async function readDatabase(location: Address | string): Promise<Omit<OldState, 'keys'>> {
   const invites = await readTable(location, 'invite_3pid');
-  if (!invites) throw new KitError('import', `The database has no table invite_3pid, so it is not ma1sd's. Check ${NAME}.`);
+  if (!invites)
+    throw new KitError('import', `The database has no table invite_3pid, so it is not ma1sd's. Check ${NAME}.`);
   const [terms = [], tokens = []] = [await readTable(location, 'accepted'), await readTable(location, 'account')];
   return {
     invites: invites.map(inviteOf),

@@ -31,9 +31,11 @@ function sourcesIn(document: unknown, directory: string): { keys: string; databa
   const connection = required(`${key}.database`);
   const given = { connection, password: textAt(`${key}.password`), tls: {}, type: undefined, database: undefined };
   const location =
-    connection && locationOf(given, dialect, directory, (_, predicate) => problems.push(`"${key}.database" ${predicate}`));
+    connection &&
+    locationOf(given, dialect, directory, (_, predicate) => problems.push(`"${key}.database" ${predicate}`));
   if (problems.length > 0 || !location) throw new ConfigError(problems);
-  const database = typeof location === 'string' ? location : { ...location, user: textAt(`${key}.username`) ?? location.user };
+  const database =
+    typeof location === 'string' ? location : { ...location, user: textAt(`${key}.username`) ?? location.user };
   return { keys, database };
 }
 
@@ -53,7 +55,9 @@ export async function importMa1sd(path: string, logger: Logger, json: boolean): 
   try {
     const tallies = await importState(core, settings, old);
     if (json) console.log(JSON.stringify(tallies));
-    else for (const [kind, label] of Object.entries(LABELS)) console.log(`${label}: ${describe(tallies[kind as keyof typeof LABELS])}`);
+    else
+      for (const [kind, label] of Object.entries(LABELS))
+        console.log(`${label}: ${describe(tallies[kind as keyof typeof LABELS])}`);
   } finally {
     await kit.close();
   }

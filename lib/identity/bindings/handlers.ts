@@ -4,6 +4,7 @@ import type { Threepid } from '../../contracts/people.js';
 import { tokenOf } from '../../http/access-token.js';
 import { readJson, readParameters } from '../../http/body.js';
 import { MatrixError } from '../../http/matrix-error.js';
+import { isWithinLimits } from '../../http/rate-limiter.js';
 import { type HttpRequest, ok, type Reply } from '../../http/route.js';
 import { type Link, orOutage } from '../../links/link.js';
 import { canonicalThreepid, threepidKey } from '../../matrix/threepid.js';
@@ -62,9 +63,11 @@ export function bindingHandlers({
   async function requireProof(request: HttpRequest, body: t.TypeOf<typeof Unbind>, threepid: Threepid): Promise<void> {
     const { sid, client_secret: secret, mxid } = body;
     if (sid !== undefined && secret !== undefined) {
-      const proven = await validations.proven({ sid, secret }, await callers.consentingOwner(request)).catch((error: unknown) => {
-        throw error instanceof MatrixError ? forbidden(error.message) : error;
-      });
+      const proven = await validations
+        .proven({ sid, secret }, await callers.consentingOwner(request))
+        .catch((error: unknown) => {
+          throw error instanceof MatrixError ? forbidden(error.message) : error;
+        });
       if (threepidKey(proven) !== threepidKey(threepid)) throw forbidden('That validation is of another address.');
       return;
     }
@@ -90,8 +93,9 @@ export function bindingHandlers({
       const { medium, address: to } = threepid;
       core.log.of(request.signal).info({ userId, medium }, `an address of ${userId} was unbound (${medium})`);
       const messenger = settings.validation.unbindNotice ? (medium === 'email' ? site.mailer : site.texter) : undefined;
-      // A courtesy, which is neither waited for nor tried again. There is one for each validation at most.
-      if (messenger) void orOutage(messenger.send({ kind: 'unbind', to, values: { REQUESTER_ID: userId } }));
+      // A courtesy, which is neither waited for nor tried again.
+      if (messenger && isWithinLimits(() => messenger.limits.charge({ kind: 'unbind', sender: userId, recipient: to })))
+        void orOutage(messenger.send({ kind: 'unbind', to, values: { REQUESTER_ID: userId } }));
     }
     return ok({});
   }

@@ -29,7 +29,8 @@ export interface Admitted {
 const MAX_PER_ADDRESS = 100;
 const WITHOUT_MAIL = { sender: { perSecond: 1 / 60, burst: 200 }, recipient: false, overall: false } as const;
 
-const tooMany = (what: string): MatrixError => new MatrixError(429, 'M_LIMIT_EXCEEDED', `Too many invites are waiting${what}.`);
+const tooMany = (what: string): MatrixError =>
+  new MatrixError(429, 'M_LIMIT_EXCEEDED', `Too many invites are waiting${what}.`);
 
 export function requireRoomAmong(others: readonly Invite[]): void {
   if (others.length >= MAX_PER_ADDRESS) throw tooMany(' for this address');
@@ -51,7 +52,12 @@ export function admission(site: Site, pending: PendingInvites): (wish: Wish) => 
   }
 
   return async ({ sender, medium, address: typed, signal }) => {
-    if (medium !== 'email') throw new MatrixError(400, 'M_UNRECOGNIZED', 'Nobody is known by that address, and only e-mail addresses can be sent an invite.');
+    if (medium !== 'email')
+      throw new MatrixError(
+        400,
+        'M_UNRECOGNIZED',
+        'Nobody is known by that address, and only e-mail addresses can be sent an invite.',
+      );
     const address = canonicalThreepid({ medium, address: typed })?.address;
     const invalid = new MatrixError(400, 'M_INVALID_EMAIL', 'That is not one e-mail address.');
     if (address === undefined) throw invalid;
@@ -62,7 +68,9 @@ export function admission(site: Site, pending: PendingInvites): (wish: Wish) => 
     if (owners instanceof UnavailableError && !canMail) throw owners;
     const owner = owners instanceof UnavailableError ? undefined : owners.get(address);
     if (owner === undefined && !canMail)
-      throw notServed('Nobody is known by that address. This identity server only looks addresses up, and mails no invites.');
+      throw notServed(
+        'Nobody is known by that address. This identity server only looks addresses up, and mails no invites.',
+      );
     if (owner === undefined && !isMailbox(address)) throw invalid;
 
     await pending.sync();

@@ -45,7 +45,8 @@ export function inviteHandlers(
   async function store(request: HttpRequest): Promise<Reply> {
     const sender = await callers.consentingOwner(request);
     const given = await readParameters(request, StoreInvite, bodyBytes, MISSING);
-    if (given.sender !== sender) throw new MatrixError(403, 'M_UNAUTHORIZED', '"sender" must be the owner of the token.');
+    if (given.sender !== sender)
+      throw new MatrixError(403, 'M_UNAUTHORIZED', '"sender" must be the owner of the token.');
     if (!isRoomId(given.room_id)) throw new MatrixError(400, 'M_INVALID_PARAM', '"room_id" is no room ID.');
     const { address, to, charge } = await admit({ ...given, signal: request.signal });
     charge();

@@ -19,10 +19,11 @@ export const Invite = t.intersection([
      * - `waiting`: it has done nothing yet.
      * - `sending`: the homeserver is being told, or was told and its answer is not known.
      * - `signed`: its link has been signed for somebody, who has yet to join.
-     * - `failed`: the homeserver failed too often. It has done nothing, so its link still works.
+     * - `used`: the homeserver was told that the signature is good. It is kept for a day, in case that answer was lost.
+     * - `failed`: the homeserver failed too often. It has done nothing, so it may still act.
      * - `ended`: it is over. Only an imported one is kept so, lest a second import bring it back.
      */
-    status: t.keyof({ waiting: null, sending: null, signed: null, failed: null, ended: null }),
+    status: t.keyof({ waiting: null, sending: null, signed: null, used: null, failed: null, ended: null }),
   }),
   t.partial({
     /** The public half of its ephemeral key. */
@@ -57,6 +58,21 @@ export const mayAct = (invite: Invite, ofAddress: readonly Invite[]): boolean =>
     ({ roomId, claim }) =>
       roomId === invite.roomId && claim && (invite.since <= claim.at || Date.now() - claim.at < SETTLES_WITHIN_MS),
   );
+
+/**
+ * Whether its link may be signed for this account. That may ask again, or by another mail for the same room, since its join may have
+ * failed. The first signature that is used ends them all.
+ */
+export function maySign(invite: Invite, ofAddress: readonly Invite[], userId: string): boolean {
+  const isTheirs = ({ status, claim }: Invite): boolean => status === 'signed' && claim?.userId === userId;
+  return (
+    isTheirs(invite) ||
+    mayAct(
+      invite,
+      ofAddress.filter((other) => !isTheirs(other)),
+    )
+  );
+}
 
 /** The list without the invites that are over. */
 export const without = (invites: readonly Invite[], isOver: (invite: Invite) => boolean): Invite[] =>

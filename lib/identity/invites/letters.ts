@@ -8,7 +8,11 @@ import type { Addressed, PendingInvites } from './pending.js';
 import { isSameRetry, type Letter } from './postman.js';
 
 /** The placeholders of a mail about an invite. */
-export const valuesOf = ({ clientUrl }: Site, { roomId, roomName, sender, senderName }: Occasion, to: string): Values => ({
+export const valuesOf = (
+  { clientUrl }: Site,
+  { roomId, roomName, sender, senderName }: Occasion,
+  to: string,
+): Values => ({
   SENDER_ID: sender,
   SENDER_NAME: senderName,
   SENDER_NAME_OR_ID: senderName || sender,

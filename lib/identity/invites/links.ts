@@ -13,7 +13,7 @@ import type { Keys } from '../keys.js';
 import { MISSING } from '../requests.js';
 import { inStandardBase64, signed, type SigningKey } from '../signing.js';
 import type { Site } from '../site.js';
-import { isUnused, mayAct } from './invite.js';
+import { type Invite, isUnused, maySign, SETTLES_WITHIN_MS } from './invite.js';
 import type { PendingInvites } from './pending.js';
 
 export const linkSecretOf = (keys: Keys, token: string): Promise<string> => keys.derive('link', token);
@@ -32,17 +32,29 @@ const gone = (): MatrixError =>
 
 export function linkHandlers(site: Site, pending: PendingInvites): Record<'sign' | 'isKeyValid', Route['handle']> {
   const { core, keys, name } = site;
+
+  /** The yes to the homeserver may have been lost, or have gone to somebody else who asked first. Only the room can show that. */
+  async function cameToNothing({ roomId, claim }: Invite, userId: string): Promise<boolean> {
+    const { homeserver } = core;
+    if (claim?.userId !== userId || Date.now() - claim.at < SETTLES_WITHIN_MS) return false;
+    const membership = await homeserver?.call('membership', {}, async (context) =>
+      homeserver.target.federation?.membershipOf?.(roomId, userId, context),
+    );
+    return membership === 'none';
+  }
+
   return {
     async sign(request) {
       const given = await readParameters(request, Sign, core.settings.limits.bodyBytes, MISSING);
       const { mxid, token } = given;
       if (!parseUserId(mxid)) throw new MatrixError(400, 'M_INVALID_PARAM', '"mxid" is no Matrix ID.');
       const isSecret = timingSafeEqual(digestOf(given.private_key), digestOf(await linkSecretOf(keys, token)));
-      const found = isSecret ? await pending.find(token) : undefined;
+      if (!isSecret) throw gone();
+      if (!(await pending.find(token))) await pending.restore(token, (used) => cameToNothing(used, mxid));
+      const found = await pending.find(token);
       if (!found) throw gone();
-      // The same account may ask again, since its join may have failed.
       const invite = await pending.change(found, (stored, all) =>
-        mayAct(stored, all) || (stored.status === 'signed' && stored.claim?.userId === mxid)
+        maySign(stored, all, mxid)
           ? { ...stored, status: 'signed', claim: { userId: mxid, at: Date.now() } }
           : undefined,
       );
@@ -56,13 +68,10 @@ export function linkHandlers(site: Site, pending: PendingInvites): Record<'sign'
       const found = await pending.find(key);
       if (found?.invite.linkKey !== key) return ok({ valid: false });
       const { token, roomId, sender } = found.invite;
-      const ended = await pending.end(
-        found.address,
-        (invite, all) => invite.roomId === roomId && all.some((each) => each.token === token && each.status === 'signed'),
-      );
-      if (ended > 0) core.logger.info({ roomId, sender }, `invite from ${sender} to ${roomId}: its link was used`);
+      const isUsedNow = await pending.use(found);
+      if (isUsedNow) core.logger.info({ roomId, sender }, `invite from ${sender} to ${roomId}: its link was used`);
       const isWaiting = pending.of(found.address).some((each) => each.token === token && isUnused(each));
-      return ok({ valid: ended > 0 || isWaiting });
+      return ok({ valid: isUsedNow || isWaiting });
     },
   };
 }

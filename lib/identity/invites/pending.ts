@@ -9,6 +9,10 @@ export interface Addressed {
   readonly invite: Invite;
 }
 
+const USED_IS_KEPT_MS = 86_400_000;
+
+const isPending = ({ status }: Invite): boolean => status !== 'ended' && status !== 'used';
+
 /** The invites that wait, by their address. Every change is one step for all the kits on a state. */
 export class PendingInvites {
   readonly #table: ShardedTable<Invite[]>;
@@ -21,7 +25,7 @@ export class PendingInvites {
     this.#lifetime = lifetime || Infinity;
     this.#table = new ShardedTable(state, 'invites', t.array(Invite), (address, now = [], before = []) => {
       const namesOf = ({ token, linkKey }: Invite): string[] => (linkKey ? [token, linkKey] : [token]);
-      const count = (invites: Invite[]): number => invites.filter(({ status }) => status !== 'ended').length;
+      const count = (invites: Invite[]): number => invites.filter(isPending).length;
       for (const name of before.flatMap(namesOf)) this.#addresses.delete(name);
       for (const name of now.flatMap(namesOf)) this.#addresses.set(name, address);
       this.#size += count(now) - count(before);
@@ -31,6 +35,11 @@ export class PendingInvites {
   /** This and the other getters go by this kit's copy, as of the last `sync`. */
   get size(): number {
     return this.#size;
+  }
+
+  /** Nor has it any that are over, but still stored. */
+  get isEmpty(): boolean {
+    return this.#table.copy.size === 0;
   }
 
   get all(): Addressed[] {
@@ -94,16 +103,45 @@ export class PendingInvites {
     let count = 0;
     await this.#table.update(address, (stored = []) => {
       const over = stored.filter((invite) => invite.status !== 'ended' && isOver(invite, stored));
-      count = over.length;
-      const left = count === 0 ? stored : without(stored, (invite) => over.includes(invite));
+      count = over.filter(isPending).length;
+      const left = over.length === 0 ? stored : without(stored, (invite) => over.includes(invite));
       return left.length === 0 ? undefined : left;
     });
     return count;
   }
 
+  /** Ends an invite that has been signed, and the others for its room. Resolves to whether this call did that. */
+  async use({ address, invite: { token, roomId } }: Addressed): Promise<boolean> {
+    const { before, after } = await this.#table.update(address, (stored) => {
+      const own = stored?.find((each) => each.token === token && each.status === 'signed');
+      if (!stored || !own?.claim) return stored;
+      const others = without(
+        stored.filter((each) => each !== own),
+        (each) => each.roomId === roomId,
+      );
+      return [...others, { ...own, status: 'used', claim: { ...own.claim, at: Date.now() } }];
+    });
+    return before !== after;
+  }
+
+  /** Makes a used invite a signed one again, if `cameToNothing` has proof of that. */
+  async restore(token: string, cameToNothing: (invite: Invite) => Promise<boolean>): Promise<void> {
+    const address = this.#addresses.get(token) ?? '';
+    const used = this.#table.copy.get(address)?.find((each) => each.token === token && each.status === 'used');
+    if (!used || !(await cameToNothing(used))) return;
+    const isSame = (each: Invite): boolean =>
+      each.token === token && each.status === 'used' && each.claim?.at === used.claim?.at;
+    await this.#table.update(address, (stored) =>
+      stored?.map((each) => (isSame(each) ? { ...each, status: 'signed' } : each)),
+    );
+  }
+
   /** Resolves to how many had expired. */
   async sweep(signal: AbortSignal): Promise<number> {
-    const hasExpired = (invite: Invite): boolean => invite.status !== 'ended' && !this.#isLive(invite);
+    const hasExpired = (invite: Invite): boolean =>
+      invite.status === 'used'
+        ? Date.now() - (invite.claim?.at ?? 0) > USED_IS_KEPT_MS
+        : isPending(invite) && !this.#isLive(invite);
     let count = 0;
     for (const [address, invites] of [...this.#table.copy])
       if (!signal.aborted && invites.some(hasExpired)) count += await this.end(address, hasExpired);
@@ -111,6 +149,6 @@ export class PendingInvites {
   }
 
   #isLive(invite: Invite): boolean {
-    return invite.status !== 'ended' && Date.now() < this.expiryOf(invite);
+    return isPending(invite) && Date.now() < this.expiryOf(invite);
   }
 }

@@ -16,7 +16,8 @@ export interface Letter {
 const LOOK_EVERY_MS = 15_000;
 const LONGEST_PAUSE_MS = 300_000;
 
-export const isSameRetry = (a: Retry | undefined, b: Retry): boolean => a?.attempts === b.attempts && a.dueAt === b.dueAt;
+export const isSameRetry = (a: Retry | undefined, b: Retry): boolean =>
+  a?.attempts === b.attempts && a.dueAt === b.dueAt;
 
 /** Sends the mails that the state says are owed, until each has gone out. A kill at the wrong moment sends one twice. */
 export class Postman {
@@ -45,9 +46,13 @@ export class Postman {
 
   /** It ends at the first failure, so a server that is down gets one mail now and then, and not all of them. */
   async #run(): Promise<number> {
-    for (const letter of (await this.#owed()).sort((a, b) => a.retry.dueAt - b.retry.dueAt)) {
-      const wait = letter.retry.dueAt - Date.now();
-      if (wait > 0 || this.#alarm.isStopped) return Math.min(wait, LOOK_EVERY_MS);
+    const [owed, now] = [await this.#owed(), Date.now()];
+    // Those that keep failing come last, and so hold up no others.
+    const due = owed
+      .filter(({ retry }) => retry.dueAt <= now)
+      .sort((a, b) => a.retry.attempts - b.retry.attempts || a.retry.dueAt - b.retry.dueAt);
+    for (const letter of due) {
+      if (this.#alarm.isStopped) break;
       const attempts = letter.retry.attempts + 1;
       const held = { attempts, dueAt: Date.now() + this.#timeout };
       if (!(await letter.move(letter.retry, held))) continue;
@@ -59,6 +64,9 @@ export class Postman {
       }
       await letter.move(held, undefined);
     }
-    return LOOK_EVERY_MS;
+    return owed.reduce(
+      (wait, { retry }) => (retry.dueAt > now ? Math.min(wait, retry.dueAt - Date.now()) : wait),
+      LOOK_EVERY_MS,
+    );
   }
 }

@@ -92,7 +92,8 @@ export class Redeemer {
     const { token, roomId, sender, importedKey } = invite;
     const { keys, name } = this.#site;
     const server = await this.#liveServerFor(sender);
-    if ((await this.#membership(roomId, userId)) === 'join') return this.#finish(addressed, `${userId} is in it already`);
+    if ((await this.#membership(roomId, userId)) === 'join')
+      return this.#finish(addressed, `${userId} is in it already`);
     const key = await keys.find(({ seed }) => importedKey === undefined || publicKeyOf(seed) === importedKey);
     if (!key) throw this.#homeserver.failure('invite', new Error('the key of an imported invite is not in the state'));
 
@@ -124,14 +125,11 @@ export class Redeemer {
     return this.#site.core.realm.domain;
   }
 
-  /** `undefined` if it cannot be told. */
-  async #membership(roomId: string, userId: string): Promise<string | undefined> {
-    const federation = this.#federation;
-    if (!federation.membershipOf) return undefined;
-    const membership = await orOutage(
-      this.#homeserver.call('membership', {}, async (context) => federation.membershipOf?.(roomId, userId, context)),
+  /** `undefined` if the kit has no way to tell. An outage is thrown, since it must not pass for that. */
+  #membership(roomId: string, userId: string): Promise<string | undefined> {
+    return this.#homeserver.call('membership', {}, async (context) =>
+      this.#federation.membershipOf?.(roomId, userId, context),
     );
-    return membership instanceof UnavailableError ? undefined : membership;
   }
 
   /** The answer to a call was lost. The room itself may show what came of it. */
@@ -150,9 +148,14 @@ export class Redeemer {
       return this.#log('warn', invite, `the homeserver refused it, so it is dropped: ${reason}`);
     }
     const attempts = (invite.retry?.attempts ?? 0) + 1;
-    const [pause, status] = [backoff(attempts, 250, 3_600_000), attempts < MAX_FAILURES ? 'waiting' : 'failed'] as const;
+    const [pause, status] = [
+      backoff(attempts, 250, 3_600_000),
+      attempts < MAX_FAILURES ? 'waiting' : 'failed',
+    ] as const;
     await this.#pending.change(addressed, ({ claim, ...stored }) =>
-      claim?.at === invite.claim?.at ? { ...stored, status, retry: { attempts, dueAt: Date.now() + pause } } : undefined,
+      claim?.at === invite.claim?.at
+        ? { ...stored, status, retry: { attempts, dueAt: Date.now() + pause } }
+        : undefined,
     );
     if (!refused)
       this.#log('warn', invite, `${status === 'failed' ? 'given up' : 'it will be tried again'}: ${reason}`);

@@ -7,7 +7,9 @@ import type { PendingInvites } from './pending.js';
 /** `*x` is `x` and its subdomains. ma1sd took it for any ending, which let `evilcorp.example` pass for `*corp.example`. */
 function fitsDomain(rule: string, domain: string): boolean {
   const name = foldCase(rule).replace(/^\*?\.?/, '');
-  return (!/^\*?\./.test(rule) && domain === name) || (/^[*.]/.test(rule) && (name === '' || domain.endsWith(`.${name}`)));
+  return (
+    (!/^\*?\./.test(rule) && domain === name) || (/^[*.]/.test(rule) && (name === '' || domain.endsWith(`.${name}`)))
+  );
 }
 
 /** ma1sd's policy: a pending invite allows, then the blacklist refuses, then the whitelist allows, and then `allowed` decides. */

@@ -42,7 +42,7 @@ export class Watcher {
     const { core, settings } = this.#site;
     await this.#pending.sync();
     const job = { name: 'invites', lease: LEASE_MS, run: (signal: AbortSignal) => this.#round(signal) };
-    if (this.#pending.size > 0) await core.jobs.runOnce(job, this.#stopped.signal);
+    if (!this.#pending.isEmpty) await core.jobs.runOnce(job, this.#stopped.signal);
     return settings.invites.interval;
   }
 

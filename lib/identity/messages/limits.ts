@@ -3,7 +3,7 @@ import type { AddressSettings } from '../address-settings.js';
 
 /** What would be sent, by whom and to whom. Without a recipient, only the sender is charged. */
 export interface Cause {
-  readonly kind: 'invite' | 'notice' | 'validation';
+  readonly kind: 'invite' | 'notice' | 'validation' | 'unbind';
   readonly sender: string;
   readonly recipient?: string;
 }

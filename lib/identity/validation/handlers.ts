@@ -98,7 +98,11 @@ export function validationHandlers(site: Site, validations: Validations): Handle
     async submitToken(request, { medium }) {
       mediumNamed(medium);
       // A browser has no token. A client that sends a form has one.
-      if (isForm(request) && request.header('authorization') === undefined && !request.query.includes('access_token=')) {
+      if (
+        isForm(request) &&
+        request.header('authorization') === undefined &&
+        !request.query.includes('access_token=')
+      ) {
         const isConfirmed = (await readParameters(request, Form, bodyBytes))[CONFIRM] !== undefined;
         if (isConfirmed) return showPage(request, true);
       }

@@ -27,7 +27,10 @@ Once you confirm that, invites for this address can go to that account.</p>
 <small>If it is not yours, close this page. Nothing will change.</small>`;
     // Browsers hold the redirect after a form to this too.
     const targets = ["'self'", nextLink === undefined ? [] : new URL(nextLink).origin].flat().join(' ');
-    return page(200, cardHtml({ title: this.#title, heading: 'Is this your account?', body }), [...POLICY, `form-action ${targets}`]);
+    return page(200, cardHtml({ title: this.#title, heading: 'Is this your account?', body }), [
+      ...POLICY,
+      `form-action ${targets}`,
+    ]);
   }
 
   success({ nextLink }: Validation): Reply {

@@ -51,14 +51,19 @@ const keptFor = ({ expiresAt }: Validation): number => Math.max(1, expiresAt + L
 
 /** Keyed by the client's secret, which is not stored: six digits could be worked out from a plain hash. */
 const digestOf = (text: string, secret: string): string => createHmac('sha256', secret).update(text).digest('hex');
-const isSame = (a: string, b: string): boolean => a.length === b.length && timingSafeEqual(Buffer.from(a), Buffer.from(b));
+const isSame = (a: string, b: string): boolean =>
+  a.length === b.length && timingSafeEqual(Buffer.from(a), Buffer.from(b));
 
 const isOver = ({ expiresAt, wrongCodes }: Validation): boolean =>
   Date.now() >= expiresAt || wrongCodes >= MAX_WRONG_CODES;
 
 /** Somebody else's validation is treated as one that does not exist. `userId` is unknown for a mailed link. */
 function usable(validation: Validation | undefined, { sid, secret }: Ticket, userId: string | undefined): Validation {
-  if (!validation || !isSame(validation.secret, digestOf(sid, secret)) || (userId ?? validation.userId) !== validation.userId)
+  if (
+    !validation ||
+    !isSame(validation.secret, digestOf(sid, secret)) ||
+    (userId ?? validation.userId) !== validation.userId
+  )
     throw new MatrixError(404, 'M_NO_VALID_SESSION', 'There is no validation with this sid and client_secret.');
   if (isOver(validation))
     throw new MatrixError(400, 'M_SESSION_EXPIRED', 'The validation has expired, or has had too many wrong codes.');

@@ -7,13 +7,18 @@ import { kitWith, rejection } from '../../support/harness.js';
 async function siteWith({ mas, adminToken = 'marked-token' } = {}) {
   const server = await fakeSynapseAdmin(['kim', 'leo']);
   const store = storeWith('hr', ['kim', 'leo', 'never']);
-  const kit = kitWith({ stores: [store], homeserver: synapse({ url: server.url, adminToken }), accounts: { leavers: 'lock', grace: 0, mas } });
+  const kit = kitWith({
+    stores: [store],
+    homeserver: synapse({ url: server.url, adminToken }),
+    accounts: { leavers: 'lock', grace: 0, mas },
+  });
   async function leave(...names) {
     await kit.accounts.sync();
     for (const name of names) store.people.delete(name);
     return kit.accounts.sync();
   }
-  const changes = () => server.calls.filter(({ method }) => method === 'PUT').map(({ path, body }) => [path.split('/').at(-1), body]);
+  const changes = () =>
+    server.calls.filter(({ method }) => method === 'PUT').map(({ path, body }) => [path.split('/').at(-1), body]);
   return { server, store, kit, leave, changes };
 }
 const locksAt = (mas, clientSecret = 'marked-secret') => masLocks({ url: mas.url, clientId: 'kit', clientSecret });
@@ -35,7 +40,9 @@ describe("Synapse's admin API", () => {
 
   it('names a token that is no admin, and does not show it', async () => {
     const { kit } = await siteWith({ adminToken: 'marked-other' });
-    expect((await rejection(kit.accounts.sync())).message + kit.log.text()).to.include('homeserver.adminToken').and.not.include('marked');
+    expect((await rejection(kit.accounts.sync())).message + kit.log.text())
+      .to.include('homeserver.adminToken')
+      .and.not.include('marked');
   });
 
   it('is not asked for a lock that would do nothing under MAS', async () => {
@@ -54,7 +61,11 @@ describe("MAS's admin API, as a fake plays it", () => {
     mas.tokens.clear();
     store.people.set('leo', { id: 'leo' });
     await kit.accounts.sync();
-    expect([mas.locked(), changes(), mas.calls.filter(({ path }) => path === '/oauth2/token').length]).to.deep.equal([[], [], 2]);
+    expect([mas.locked(), changes(), mas.calls.filter(({ path }) => path === '/oauth2/token').length]).to.deep.equal([
+      [],
+      [],
+      2,
+    ]);
   });
 
   it("spares MAS's admins", async () => {
@@ -66,6 +77,8 @@ describe("MAS's admin API, as a fake plays it", () => {
 
   it('names a wrong secret, and does not show it', async () => {
     const { leave, kit } = await siteWith({ mas: locksAt(await fakeMas(['leo']), 'marked-wrong') });
-    expect((await rejection(leave('leo'))).message + kit.log.text()).to.include('accounts.mas.clientId and clientSecret').and.not.include('marked');
+    expect((await rejection(leave('leo'))).message + kit.log.text())
+      .to.include('accounts.mas.clientId and clientSecret')
+      .and.not.include('marked');
   });
 });

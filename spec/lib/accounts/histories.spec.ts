@@ -11,7 +11,11 @@ const NAMES = ['a', 'b', 'c', 'd'];
 const [name, which] = [fc.constantFrom(...NAMES), fc.constantFrom(0, 1)];
 const step = fc.oneof(
   { weight: 4, arbitrary: fc.record({ is: fc.constantFrom('join', 'leave', 'leave', 'hide'), name, store: which }) },
-  fc.record({ is: fc.constant('fault'), store: which, fault: fc.constantFrom('down', 'cut short', undefined, undefined) }),
+  fc.record({
+    is: fc.constant('fault'),
+    store: which,
+    fault: fc.constantFrom('down', 'cut short', undefined, undefined),
+  }),
   { weight: 3, arbitrary: fc.record({ is: fc.constantFrom('sync', 'both'), kit: which }) },
   // The process dies at its nth write, just before or just after that takes effect.
   { weight: 2, arbitrary: fc.record({ is: fc.constant('kill'), kit: which, at: fc.nat(9), isAfter: fc.boolean() }) },
@@ -26,12 +30,14 @@ function worldOf() {
 
   function startKit() {
     const life = { writesLeft: Infinity, isAfter: false };
-    const mortal = (write) => async (...args) => {
-      const left = life.writesLeft--;
-      const result = left > 0 || (left === 0 && life.isAfter) ? await write(...args) : undefined;
-      if (left <= 0) throw new Error('killed');
-      return result;
-    };
+    const mortal =
+      (write) =>
+      async (...args) => {
+        const left = life.writesLeft--;
+        const result = left > 0 || (left === 0 && life.isAfter) ? await write(...args) : undefined;
+        if (left <= 0) throw new Error('killed');
+        return result;
+      };
     const setLocked = mortal((userId, isLocked) => {
       if (isLocked && isPresent(userId.slice(1, userId.indexOf(':')))) wrongLocks.push(userId);
       return server.admin.setLocked(userId, isLocked);

@@ -28,7 +28,12 @@ describe('leavers', () => {
     expect(actionsOf(await sync())).to.deep.equal([]);
     store.people.set('leo', { id: 'leo' });
     expect([actionsOf(await sync()), locked()]).to.deep.equal([['unlock leo'], []]);
-    expect(kit.log.text().match(/accounts: (un)?locked [^"\n]*/g).join('\n')).to.match(
+    expect(
+      kit.log
+        .text()
+        .match(/accounts: (un)?locked [^"\n]*/g)
+        .join('\n'),
+    ).to.match(
       /^accounts: locked @leo:example.org: gone from hr since 20\S+Z\naccounts: unlocked @leo:example.org: hr lists them again$/,
     );
   });
@@ -152,29 +157,45 @@ describe('leavers', () => {
     });
   });
 
-  for (const [maxLocks, leaving] of [[undefined, 6], [2, 3], ['70%', 8]])
+  for (const [maxLocks, leaving] of [
+    [undefined, 6],
+    [2, 3],
+    ['70%', 8],
+  ])
     it(`are all spared when ${leaving} of 10 go and maxLocks is ${maxLocks}, until it is forced`, async () => {
       const { store, sync, locked, kit } = await managed(TEN, { maxLocks }, { server: { internal: { secret: 's' } } });
       for (const name of TEN.slice(0, leaving)) store.people.delete(name);
-      expect((await sync()).heldBack.join()).to.match(new RegExp(`^${leaving} of 10 accounts .* allows ${leaving - 1}, so none is`));
+      expect((await sync()).heldBack.join()).to.match(
+        new RegExp(`^${leaving} of 10 accounts .* allows ${leaving - 1}, so none is`),
+      );
       expect(locked()).to.deep.equal([]);
       expect(await metricsOf(kit)).to.include(`accounts_held_back ${leaving}\n`);
       expect((await sync({ force: true })).heldBack).to.deep.equal([]);
       expect(locked()).to.have.length(leaving);
-      expect(await metricsOf(kit)).to.include('accounts_held_back 0\n').and.include(`accounts_locked ${leaving}\n`);
+      expect(await metricsOf(kit))
+        .to.include('accounts_held_back 0\n')
+        .and.include(`accounts_locked ${leaving}\n`);
     });
 
   it('are left alone if they are protected, denied, exempt or deactivated, or have no account', async () => {
     const names = ['boss', 'root', 'bot-1', 'closed', 'never'];
     const given = { boss: { protectedAs: 'a server admin' }, closed: { isDeactivated: true } };
-    const { store, sync, writes, accounts } = await managed(['kim', ...names], { exempt: ['@bot-*'] }, { given, auth: { deny: ['@root'] } });
+    const { store, sync, writes, accounts } = await managed(
+      ['kim', ...names],
+      { exempt: ['@bot-*'] },
+      { given, auth: { deny: ['@root'] } },
+    );
     accounts.delete('@never:example.org');
     for (const name of names) store.people.delete(name);
     expect([actionsOf(await sync()).sort(), writes]).to.deep.equal([['keep boss', 'keep bot-1', 'keep root'], []]);
   });
 
   it('are shown by a dry run, with the accounts that no store knows, and nothing changes', async () => {
-    const { store, sync, writes, state } = await managed(['kim', 'leo'], {}, { given: { old: {}, hidden: {}, closed: { isDeactivated: true } } });
+    const { store, sync, writes, state } = await managed(
+      ['kim', 'leo'],
+      {},
+      { given: { old: {}, hidden: {}, closed: { isDeactivated: true } } },
+    );
     store.people.delete('leo');
     store.people.set('new', { id: 'new' });
     store.unlisted.add('hidden');
@@ -185,7 +206,9 @@ describe('leavers', () => {
   });
 
   it('cost no write while nothing changes', async () => {
-    const { store, sync, state, anotherKit, writes } = await managed(['kim', 'leo'], { update: ['name', 'email', 'avatar'] });
+    const { store, sync, state, anotherKit, writes } = await managed(['kim', 'leo'], {
+      update: ['name', 'email', 'avatar'],
+    });
     store.people.delete('leo');
     await sync();
     const refuse = () => Promise.reject(new Error('a write'));

@@ -39,4 +39,5 @@ export function siteWith(names, accounts, { given, ...more } = {}) {
   return { ...server, store, state, kit, anotherKit, sync: (how) => kit.accounts.sync(how) };
 }
 
-export const actionsOf = ({ actions }) => actions.map(({ userId, action }) => `${action} ${userId.slice(1, userId.indexOf(':'))}`);
+export const actionsOf = ({ actions }) =>
+  actions.map(({ userId, action }) => `${action} ${userId.slice(1, userId.indexOf(':'))}`);

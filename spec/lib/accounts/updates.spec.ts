@@ -38,7 +38,11 @@ describe('an account that follows its store', () => {
     await says('kim', { threepids: [email('Old@corp.example')] });
     of('kim').threepids.push(email('own@home.example'), phone('12025550142'));
     await says('kim', { threepids: [email('new@corp.example')] });
-    expect(of('kim').threepids).to.deep.equal([email('own@home.example'), phone('12025550142'), email('new@corp.example')]);
+    expect(of('kim').threepids).to.deep.equal([
+      email('own@home.example'),
+      phone('12025550142'),
+      email('new@corp.example'),
+    ]);
   });
 
   it('takes no address from another account, and gets it once that is free', async () => {
@@ -68,7 +72,10 @@ describe('an account that follows its store', () => {
     for (const name of ['kim', 'leo', 'pat']) store.photos.set(name, jpeg(1));
     await says('pat', {});
     await sync();
-    expect([uploads.map(({ type }) => type), of('kim').avatarUrl]).to.deep.equal([['image/jpeg'], 'mxc://example.org/1']);
+    expect([uploads.map(({ type }) => type), of('kim').avatarUrl]).to.deep.equal([
+      ['image/jpeg'],
+      'mxc://example.org/1',
+    ]);
     store.photos.set('kim', jpeg(2));
     await sync();
     expect(of('kim').avatarUrl).to.equal('mxc://example.org/2');
@@ -93,7 +100,11 @@ describe('an account that follows its store', () => {
     });
 
   it('is left alone if it is protected or exempt, and in a dry run', async () => {
-    const { store, sync, writes } = siteWith(['kim', 'boss', 'bot'], { update: ['name'], exempt: ['@bot'] }, { given: { boss: { protectedAs: 'a server admin' } } });
+    const { store, sync, writes } = siteWith(
+      ['kim', 'boss', 'bot'],
+      { update: ['name'], exempt: ['@bot'] },
+      { given: { boss: { protectedAs: 'a server admin' } } },
+    );
     for (const person of store.people.values()) person.displayName = 'A Name';
     expect([actionsOf(await sync({ dryRun: true })), writes]).to.deep.equal([['update kim'], []]);
     expect(actionsOf(await sync())).to.deep.equal(['update kim']);

@@ -1,24 +1,43 @@
 import { expect } from 'chai';
 import { setClock } from '../../release/clock.js';
 import { metricsOf, until } from '../../support/harness.js';
-import { ALICE, BOB, GUEST, identitySite, isSignedWith, KIM, linkIn, PUBLIC, signUrlIn } from '../../support/identity-site.js';
+import {
+  ALICE,
+  BOB,
+  GUEST,
+  identitySite,
+  isSignedWith,
+  KIM,
+  linkIn,
+  PUBLIC,
+  signUrlIn,
+} from '../../support/identity-site.js';
 
 const DAY = 86_400_000;
 const matrixError = (status) => [status, { errcode: 'M_UNKNOWN' }];
-const signFor = (site, mail, mxid) => site.ask(`${signUrlIn(mail)}&mxid=${encodeURIComponent(mxid)}`, { method: 'POST' });
+const signFor = (site, mail, mxid) =>
+  site.ask(`${signUrlIn(mail)}&mxid=${encodeURIComponent(mxid)}`, { method: 'POST' });
 
 describe('an invite to an address that nobody has', () => {
   it('is stored, and mailed with a link to the web client', async () => {
     const site = await identitySite();
-    const { body } = await site.invite('Guest@partner.example', { room_name: 'Tea & cake', sender_display_name: 'Alice' });
+    const { body } = await site.invite('Guest@partner.example', {
+      room_name: 'Tea & cake',
+      sender_display_name: 'Alice',
+    });
     expect(body.display_name).to.equal('Gue...');
     expect(body.public_keys.map((key) => key.key_validity_url)).to.deep.equal(
       ['isvalid', 'ephemeral/isvalid'].map((path) => `${PUBLIC}/_matrix/identity/v2/pubkey/${path}`),
     );
     const [mail] = await site.mails(1);
-    expect(mail).to.deep.include({ to: 'Guest@partner.example', from: { name: 'Example Chat', address: 'matrix@example.org' } });
+    expect(mail).to.deep.include({
+      to: 'Guest@partner.example',
+      from: { name: 'Example Chat', address: 'matrix@example.org' },
+    });
     expect(mail.text).to.include(`Alice (${ALICE}) has invited you to “Tea & cake”`);
-    expect(linkIn(mail)).to.match(/^https:\/\/chat\.example\.org\/#\/room\/!room%3Aexample\.org\?email=.*room_name=Tea%20%26%20cake/);
+    expect(linkIn(mail)).to.match(
+      /^https:\/\/chat\.example\.org\/#\/room\/!room%3Aexample\.org\?email=.*room_name=Tea%20%26%20cake/,
+    );
     await until(async () => (await site.statuses()).join() === 'waiting');
     expect(await metricsOf(site.kit)).to.include('invites_pending 1');
   });
@@ -35,14 +54,85 @@ describe('an invite to an address that nobody has', () => {
 
   it('is signed by its link for one account, without a token, and is valid for one join', async () => {
     const site = await identitySite();
-    const { token, public_keys: [, ephemeral] } = (await site.invite()).body;
+    const {
+      token,
+      public_keys: [, ephemeral],
+    } = (await site.invite()).body;
     const [mail] = await site.mails(1);
     const { body } = await signFor(site, mail, BOB);
     expect(body).to.include({ mxid: BOB, sender: ALICE, token });
     expect(isSignedWith(ephemeral.public_key, body)).to.equal(true);
-    expect([(await signFor(site, mail, KIM)).status, (await signFor(site, mail, BOB)).status]).to.deep.equal([404, 200]);
+    expect([(await signFor(site, mail, KIM)).status, (await signFor(site, mail, BOB)).status]).to.deep.equal([
+      404, 200,
+    ]);
     expect([await site.isValid(ephemeral), await site.isValid(ephemeral)]).to.deep.equal([true, false]);
     expect((await signFor(site, mail, BOB)).status).to.equal(404);
+  });
+
+  it('can be used again by the same account if the room shows that its link came to nothing', async () => {
+    const site = await identitySite({ adminToken: 't' });
+    const [, ephemeral] = (await site.invite()).body.public_keys;
+    const [mail] = await site.mails(1);
+    const statusFor = async (userId) => (await signFor(site, mail, userId)).status;
+    expect([
+      await statusFor(BOB),
+      await site.isValid(ephemeral),
+      await statusFor(BOB),
+      await site.statuses(),
+    ]).to.deep.equal([200, true, 404, []]);
+    setClock(Date.now() + 121_000);
+    site.home.members[BOB] = 'leave';
+    expect([await statusFor(BOB), await statusFor(KIM)]).to.deep.equal([404, 404]);
+    delete site.home.members[BOB];
+    expect([await statusFor(BOB), await site.isValid(ephemeral), await site.isValid(ephemeral)]).to.deep.equal([
+      200,
+      true,
+      false,
+    ]);
+  });
+
+  it('is signed for the account that opened an older link to the same room, and acts once for both', async () => {
+    const site = await identitySite();
+    const keys = [(await site.invite()).body.public_keys[1], (await site.invite()).body.public_keys[1]];
+    const [older, newer] = await site.mails(2);
+    const statuses = [
+      await signFor(site, older, BOB),
+      await signFor(site, newer, KIM),
+      await signFor(site, newer, BOB),
+    ].map(({ status }) => status);
+    expect([statuses, await site.isValid(keys[1]), await site.isValid(keys[0])]).to.deep.equal([
+      [200, 404, 200],
+      true,
+      false,
+    ]);
+  });
+
+  it('waits while the room cannot be looked into, since its owner may be in it', async () => {
+    const site = await identitySite({ adminToken: 't' });
+    await site.invite();
+    site.home.members[BOB] = 'join';
+    site.home.behave('fail', '/state');
+    await site.bind();
+    await until(() => site.home.calls.some(({ path }) => path.endsWith('/state')));
+    site.home.behave('ok');
+    await site.noneLeft();
+    expect(site.home.told()).to.deep.equal([]);
+  });
+
+  it('is mailed ahead of those that keep failing', async () => {
+    const tried = [];
+    const send = async ({ to }) => (tried.push(to), to === GUEST ? 'sent' : Promise.reject(new Error('try later')));
+    const site = await identitySite({ mail: { sender: { send } } });
+    for (const at of [1, 2, 3]) {
+      await site.invite(`guest${at}@typo.example`);
+      await until(() => tried.includes(`guest${at}@typo.example`));
+    }
+    setClock(Date.now() + 600_000);
+    await site.invite();
+    const before = tried.length;
+    await until(() => tried.includes(GUEST));
+    // One may have been on its way.
+    expect(tried.indexOf(GUEST)).to.be.at.most(before + 1);
   });
 
   it('is not signed for somebody who has only read its token in the room', async () => {
@@ -56,7 +146,11 @@ describe('an invite to an address that nobody has', () => {
     const site = await identitySite();
     await site.invite();
     await site.invite(GUEST, { room_id: '!other' });
-    await signFor(site, (await site.mails(2)).find(({ text }) => text.includes('!room')), BOB);
+    await signFor(
+      site,
+      (await site.mails(2)).find(({ text }) => text.includes('!room')),
+      BOB,
+    );
     await site.bind();
     await until(async () => (await site.statuses()).join() === 'signed');
     expect(site.home.told().map((invite) => invite.room_id)).to.deep.equal(['!other']);
@@ -73,7 +167,9 @@ describe('an invite to an address that nobody has', () => {
   })) {
     it(`is redeemed in each room by ${how}, with one call for each`, async () => {
       const site = await identitySite();
-      const { public_keys: [longTerm] } = (await site.invite()).body;
+      const {
+        public_keys: [longTerm],
+      } = (await site.invite()).body;
       await site.invite(GUEST.toUpperCase(), { room_id: '!v12-has-no-server' });
       const [mail] = await site.mails(2);
       await gainOwner(site);
@@ -83,7 +179,10 @@ describe('an invite to an address that nobody has', () => {
         ['!room:example.org', BOB, ALICE],
         ['!v12-has-no-server', BOB, ALICE],
       ]);
-      expect(site.home.calls.filter(({ path }) => path.endsWith('onbind')).map(({ method }) => method)).to.deep.equal(['POST', 'POST']);
+      expect(site.home.calls.filter(({ path }) => path.endsWith('onbind')).map(({ method }) => method)).to.deep.equal([
+        'POST',
+        'POST',
+      ]);
       expect(told.every(({ signed }) => isSignedWith(longTerm.public_key, signed))).to.equal(true);
       expect((await signFor(site, mail, KIM)).status).to.equal(404);
     });
@@ -123,10 +222,18 @@ describe('an invite to an address that nobody has', () => {
 
   it('expires, and can be withdrawn by its token or its address', async () => {
     const site = await identitySite();
-    const replies = [await site.invite(), await site.invite('b@partner.example'), await site.invite('c@partner.example')];
+    const replies = [
+      await site.invite(),
+      await site.invite('b@partner.example'),
+      await site.invite('c@partner.example'),
+    ];
     const validities = () => Promise.all(replies.map(({ body }) => site.isValid(body.public_keys[1])));
     const { withdraw } = site.kit.invites;
-    expect([await withdraw(replies[0].body.token), await withdraw('B@partner.example'), await withdraw('x')]).to.deep.equal([1, 1, 0]);
+    expect([
+      await withdraw(replies[0].body.token),
+      await withdraw('B@partner.example'),
+      await withdraw('x'),
+    ]).to.deep.equal([1, 1, 0]);
     expect(await validities()).to.deep.equal([false, false, true]);
     setClock(Date.now() + 7 * DAY);
     expect([await validities(), await site.statuses()]).to.deep.equal([[false, false, false], []]);
@@ -226,7 +333,10 @@ describe('an invite to an address that has an owner', () => {
       expect(site.home.told()).to.have.length(3);
     });
 
-    for (const [membership, calls] of [[undefined, 2], ['invite', 1]]) {
+    for (const [membership, calls] of [
+      [undefined, 2],
+      ['invite', 1],
+    ]) {
       it(`is settled by the admin API, which shows ${membership ?? 'nobody'}`, async () => {
         const site = await lost({ adminToken: 'admin' });
         if (membership) site.home.members[KIM] = membership;
@@ -258,34 +368,69 @@ describe('abuse of invites', () => {
       '400 M_UNRECOGNIZED',
       '400 M_INVALID_PARAM',
     ]);
-    for (const address of ['a@x.example, b@y.example', 'a@x.example <b@y.example>', '"a b"@x.example', 'a@x.example\r\nBcc: b@y', 'a(b)@x', '=?utf-8?q?b?=@x', 'a'])
-      expect([(await site.invite(address)).outcome, (await site.request(address)).outcome], address).to.deep.equal(Array(2).fill('400 M_INVALID_EMAIL'));
+    for (const address of [
+      'a@x.example, b@y.example',
+      'a@x.example <b@y.example>',
+      '"a b"@x.example',
+      'a@x.example\r\nBcc: b@y',
+      'a(b)@x',
+      '=?utf-8?q?b?=@x',
+      'a',
+    ])
+      expect([(await site.invite(address)).outcome, (await site.request(address)).outcome], address).to.deep.equal(
+        Array(2).fill('400 M_INVALID_EMAIL'),
+      );
     expect([await site.statuses(), site.sender.sent]).to.deep.equal([[], []]);
   });
 
   it('cannot put markup, headers, placeholders or another host into a mail', async () => {
     const site = await identitySite();
     const name = `<a href="https://evil.example">\r\nBcc: x@y \u202e=?utf-8?q?x?= %INVITE_LINK% ${'long '.repeat(99)}`;
-    await site.invite(GUEST, { room_name: name, sender_display_name: name, 'org.matrix.web_client_location': 'https://evil.example' });
+    await site.invite(GUEST, {
+      room_name: name,
+      sender_display_name: name,
+      'org.matrix.web_client_location': 'https://evil.example',
+    });
     const [{ subject, text, html }] = await site.mails(1);
-    expect(subject).to.have.length.below(150).and.not.match(/[\r\n\u202e]|=\?/);
-    expect(html.match(/<a [^>]*/g)).to.have.length(1).and.match(/^<a href="https:\/\/chat\.example\.org\//);
+    expect(subject)
+      .to.have.length.below(150)
+      .and.not.match(/[\r\n\u202e]|=\?/);
+    expect(html.match(/<a [^>]*/g))
+      .to.have.length(1)
+      .and.match(/^<a href="https:\/\/chat\.example\.org\//);
     expect([text.match(/%INVITE_LINK%/g).length, text.includes(ALICE)]).to.deep.equal([2, true]);
   });
 
   const once = { perSecond: 0.001, burst: 2 };
   for (const [limit, options, next] of [
     ['sender', { mail: { rateLimit: { sender: once } } }, (at) => [`g${at}@x.example`]],
-    ['recipient', { mail: { rateLimit: { recipient: once } } }, (at) => [`g+${at}@x.example`, { as: `@u${at}:example.org` }]],
-    ['overall', { mail: { rateLimit: { overall: once } } }, (at) => [`g${at}@x.example`, { as: `@u${at}:example.org` }]],
-    ['pending', { identity: { invites: { maxPending: 2 } } }, (at) => [`g${at}@x.example`, { as: `@u${at}:example.org` }]],
+    [
+      'recipient',
+      { mail: { rateLimit: { recipient: once } } },
+      (at) => [`g+${at}@x.example`, { as: `@u${at}:example.org` }],
+    ],
+    [
+      'overall',
+      { mail: { rateLimit: { overall: once } } },
+      (at) => [`g${at}@x.example`, { as: `@u${at}:example.org` }],
+    ],
+    [
+      'pending',
+      { identity: { invites: { maxPending: 2 } } },
+      (at) => [`g${at}@x.example`, { as: `@u${at}:example.org` }],
+    ],
   ]) {
     it(`meets the ${limit} limit, of which the module is told beforehand`, async () => {
       const site = await identitySite(options);
-      const check = async (address, { as = ALICE } = {}) => (await site.internal('invites/check', { medium: 'email', address, sender: as })).body.refusal;
+      const check = async (address, { as = ALICE } = {}) =>
+        (await site.internal('invites/check', { medium: 'email', address, sender: as })).body.refusal;
       const seen = [];
       for (const at of [0, 1, 2]) seen.push([await check(...next(at)), (await site.invite(...next(at))).status]);
-      expect(seen).to.deep.equal([[undefined, 200], [undefined, 200], ['Too many invites have been sent. Try again later.', 429]]);
+      expect(seen).to.deep.equal([
+        [undefined, 200],
+        [undefined, 200],
+        ['Too many invites have been sent. Try again later.', 429],
+      ]);
     });
   }
 
@@ -302,7 +447,12 @@ describe('abuse of invites', () => {
     await site.invite();
     await until(() => site.kit.log.text('warn').includes('mail: no'));
     await site.request();
-    for (const secret of [GUEST, new URL(signUrlIn(mails[0])).searchParams.get('private_key'), new URL(linkIn(mails[1])).searchParams.get('token'), 's3cret'])
+    for (const secret of [
+      GUEST,
+      new URL(signUrlIn(mails[0])).searchParams.get('private_key'),
+      new URL(linkIn(mails[1])).searchParams.get('token'),
+      's3cret',
+    ])
       expect(site.kit.log.text()).to.not.include(secret);
   });
 });
@@ -318,16 +468,21 @@ describe('what the Synapse module asks', () => {
 
   it('refuses nothing without mail, unless the inviter uses this identity server', async () => {
     const site = await identitySite({ mail: false });
-    const check = async (address) => (await site.internal('invites/check', { medium: 'email', address, sender: ALICE })).body;
+    const check = async (address) =>
+      (await site.internal('invites/check', { medium: 'email', address, sender: ALICE })).body;
     expect(await check(GUEST)).to.deep.equal({});
     await site.ask('hash_details', { as: ALICE });
-    expect([(await check(GUEST)).refusal, await check('Kim@corp.example')]).to.match(/^Nobody is known/).and.deep.include({ owner: KIM });
+    expect([(await check(GUEST)).refusal, await check('Kim@corp.example')])
+      .to.match(/^Nobody is known/)
+      .and.deep.include({ owner: KIM });
   });
 
   it('mails somebody without an account once, whichever kit is told how often', async () => {
     const site = await identitySite({ identity: { invites: { notify: true } } });
     const other = await site.another();
-    await Promise.all([site, other, site].map((each, at) => each.internal('invites/notice', { ...notice, room_id: `!r${at}` })));
+    await Promise.all(
+      [site, other, site].map((each, at) => each.internal('invites/notice', { ...notice, room_id: `!r${at}` })),
+    );
     await site.internal('invites/notice', { ...notice, user_id: BOB });
     await site.mails(1);
     await site.internal('invites/notice', notice);
@@ -346,14 +501,33 @@ describe('what the Synapse module asks', () => {
 
   it("applies ma1sd's registration policy", async () => {
     const email = {
-      domain: { whitelist: ['*corp.example', '.uni.example', 'one.example'], blacklist: ['bad.corp.example', 'partner.example'] },
+      domain: {
+        whitelist: ['*corp.example', '.uni.example', 'one.example'],
+        blacklist: ['bad.corp.example', 'partner.example'],
+      },
       pattern: { whitelist: ['vip-.*'] },
     };
     const site = await identitySite({ identity: { registration: { threepid: { email } } } });
     await site.invite();
-    const allowed = ['a@corp.example', 'a@X.Corp.example', 'a@x.uni.example', 'a@one.example', 'vip-a@else.example', GUEST];
-    const refused = ['a@evilcorp.example', 'a@uni.example', 'a@x.one.example', 'vip-a@bad.corp.example', 'a@partner.example', 'no address'];
+    const allowed = [
+      'a@corp.example',
+      'a@X.Corp.example',
+      'a@x.uni.example',
+      'a@one.example',
+      'vip-a@else.example',
+      GUEST,
+    ];
+    const refused = [
+      'a@evilcorp.example',
+      'a@uni.example',
+      'a@x.one.example',
+      'vip-a@bad.corp.example',
+      'a@partner.example',
+      'no address',
+    ];
     for (const address of [...allowed, ...refused])
-      expect((await site.internal('registration/check', { medium: 'email', address })).body.allowed, address).to.equal(allowed.includes(address));
+      expect((await site.internal('registration/check', { medium: 'email', address })).body.allowed, address).to.equal(
+        allowed.includes(address),
+      );
   });
 });

@@ -11,7 +11,8 @@ import { collect, email } from '../../support/stores.js';
 
 const HOUR = 3_600_000;
 const ticketIn = (mail) => Object.fromEntries(new URL(linkIn(mail)).searchParams);
-const stateOf = (site, { sid, client_secret: secret }, as = BOB) => site.ask(`3pid/getValidated3pid?sid=${sid}&client_secret=${secret}`, { as });
+const stateOf = (site, { sid, client_secret: secret }, as = BOB) =>
+  site.ask(`3pid/getValidated3pid?sid=${sid}&client_secret=${secret}`, { as });
 const submit = (site, body, medium = 'email') => site.ask(`validate/${medium}/submitToken`, { as: BOB, body });
 
 describe('validating an address', () => {
@@ -25,7 +26,9 @@ describe('validating an address', () => {
     expect(page.headers.get('content-security-policy')).to.include("frame-ancestors 'none'");
     expect((await stateOf(site, ticketIn(mail))).outcome).to.equal('400 M_SESSION_NOT_VALIDATED');
     expect((await site.ask(linkIn(mail), { form: { confirm: '1' } })).text).to.include('is confirmed');
-    expect((await stateOf(site, ticketIn(mail))).body).to.include(email(GUEST)).and.have.property('validated_at');
+    expect((await stateOf(site, ticketIn(mail))).body)
+      .to.include(email(GUEST))
+      .and.have.property('validated_at');
   });
 
   it('sends a message only for a higher send_attempt, and takes the earlier code too', async () => {
@@ -33,7 +36,9 @@ describe('validating an address', () => {
     const replies = await Promise.all([1, 1].map((attempt) => site.request(GUEST, { send_attempt: attempt })));
     for (const attempt of [0, '2', 2]) replies.push(await site.request(GUEST, { send_attempt: attempt }));
     expect([new Set(replies.map(({ body }) => body.sid)).size, site.sender.sent.length]).to.deep.equal([1, 2]);
-    expect((await site.ask('validate/email/submitToken', { as: BOB, form: ticketIn(site.sender.sent[0]) })).body).to.deep.equal({ success: true });
+    expect(
+      (await site.ask('validate/email/submitToken', { as: BOB, form: ticketIn(site.sender.sent[0]) })).body,
+    ).to.deep.equal({ success: true });
   });
 
   it('can be asked for again after the mail could not be sent', async () => {
@@ -54,9 +59,14 @@ describe('validating an address', () => {
     const site = await identitySite();
     await site.request();
     const ticket = ticketIn(site.sender.sent[0]);
-    const guesses = await Promise.all(Array.from({ length: 9 }, (_, at) => submit(site, { ...ticket, token: `${at}` })));
+    const guesses = await Promise.all(
+      Array.from({ length: 9 }, (_, at) => submit(site, { ...ticket, token: `${at}` })),
+    );
     expect(guesses.filter(({ outcome }) => outcome === '400 M_TOKEN_INCORRECT')).to.have.length(5);
-    expect([(await submit(site, ticket)).outcome, (await site.ask(linkIn(site.sender.sent[0]))).status]).to.deep.equal(['400 M_SESSION_EXPIRED', 400]);
+    expect([(await submit(site, ticket)).outcome, (await site.ask(linkIn(site.sender.sent[0]))).status]).to.deep.equal([
+      '400 M_SESSION_EXPIRED',
+      400,
+    ]);
   });
 
   it('lasts a day, and another from its success', async () => {
@@ -68,7 +78,10 @@ describe('validating an address', () => {
     setClock(start + 23 * HOUR);
     await submit(site, ticket);
     setClock(start + 46 * HOUR);
-    expect([(await stateOf(site, ticket)).outcome, (await submit(site, late)).outcome]).to.deep.equal(['200', '400 M_SESSION_EXPIRED']);
+    expect([(await stateOf(site, ticket)).outcome, (await submit(site, late)).outcome]).to.deep.equal([
+      '200',
+      '400 M_SESSION_EXPIRED',
+    ]);
     setClock(start + 48 * HOUR);
     expect((await stateOf(site, ticket)).outcome).to.equal('400 M_SESSION_EXPIRED');
   });
@@ -106,11 +119,19 @@ describe('validating an address', () => {
 
   it('sends the browser on only to a listed site, which the link cannot change', async () => {
     const site = await identitySite();
-    const links = ['https://chat.example.org/#/x', 'https://evil.example', 'https://chat.example.org.evil.example', 'http://chat.example.org', 'javascript:1'];
+    const links = [
+      'https://chat.example.org/#/x',
+      'https://evil.example',
+      'https://chat.example.org.evil.example',
+      'http://chat.example.org',
+      'javascript:1',
+    ];
     const locations = [];
     for (const [at, link] of links.entries()) {
       await site.request(`g${at}@partner.example`, { next_link: link });
-      const page = await site.ask(`${linkIn(site.sender.sent[at])}&next_link=https://evil.example`, { form: { confirm: '1' } });
+      const page = await site.ask(`${linkIn(site.sender.sent[at])}&next_link=https://evil.example`, {
+        form: { confirm: '1' },
+      });
       locations.push(page.headers.get('location'));
     }
     expect(locations).to.deep.equal([links[0], null, null, null, null]);
@@ -120,7 +141,10 @@ describe('validating an address', () => {
     const sender = recordingSender();
     const site = await identitySite({ mail: false, identity: { sms: { sender, countries: ['GB'] } } });
     const request = (number, attempt = 1) =>
-      site.ask('validate/msisdn/requestToken', { as: BOB, body: { country: 'GB', phone_number: number, client_secret: 's', send_attempt: attempt } });
+      site.ask('validate/msisdn/requestToken', {
+        as: BOB,
+        body: { country: 'GB', phone_number: number, client_secret: 's', send_attempt: attempt },
+      });
     const { sid } = (await request('020 7946 0018')).body;
     const [{ to, text }] = sender.sent;
     expect([to, text.includes(BOB)]).to.deep.equal(['+442079460018', true]);
@@ -129,11 +153,11 @@ describe('validating an address', () => {
     await site.kit.index.refresh();
     expect(await site.hashed('442079460018', 'msisdn')).to.equal(BOB);
 
-    expect([(await request('+1 202 555 0199')).outcome, (await request('12')).outcome, (await site.request()).status]).to.deep.equal([
-      '400 M_DESTINATION_REJECTED',
-      '400 M_INVALID_ADDRESS',
-      404,
-    ]);
+    expect([
+      (await request('+1 202 555 0199')).outcome,
+      (await request('12')).outcome,
+      (await site.request()).status,
+    ]).to.deep.equal(['400 M_DESTINATION_REJECTED', '400 M_INVALID_ADDRESS', 404]);
     const statuses = [];
     for (const attempt of [2, 3, 4, 5, 6]) statuses.push((await request('020 7946 0018', attempt)).status);
     expect(statuses).to.deep.equal([200, 200, 200, 200, 429]);
@@ -151,7 +175,11 @@ describe('a binding', () => {
     const { body } = await site.bind('Guest@partner.example');
     expect(body).to.include({ ...email(GUEST), mxid: BOB });
     expect(isSignedWith((await site.ask('pubkey/ed25519:0')).body.public_key, body)).to.equal(true);
-    expect([await site.hashed(GUEST), await other.hashed(GUEST), await ownerOf(other, 'GUEST@partner.example')]).to.deep.equal([BOB, BOB, BOB]);
+    expect([
+      await site.hashed(GUEST),
+      await other.hashed(GUEST),
+      await ownerOf(other, 'GUEST@partner.example'),
+    ]).to.deep.equal([BOB, BOB, BOB]);
     await other.bind(GUEST, ALICE);
     expect(await site.hashed(GUEST)).to.equal(ALICE);
   });
@@ -189,11 +217,22 @@ describe('a binding', () => {
       expect([(await signedUnbind(site, content)).status, site.sender.sent.length]).to.deep.equal([200, 2]);
     });
 
+    it('any number of times, but with no more notices than the limit allows', async () => {
+      const site = await identitySite({ mail: { rateLimit: { recipient: { burst: 2, perSecond: 0.001 } } } });
+      const ticket = await site.validate();
+      for (let round = 0; round < 5; round++) {
+        await site.ask('3pid/bind', { as: BOB, body: { ...ticket, mxid: BOB } });
+        expect((await signedUnbind(site, content)).status).to.equal(200);
+      }
+      expect(await site.mails(3)).to.have.length(3);
+    });
+
     it('by a validation of that address', async () => {
       const site = await identitySite();
       await site.bind();
       const unbind = async (address) =>
-        (await site.ask('3pid/unbind', { as: ALICE, body: { ...content, ...(await site.validate(address, ALICE)) } })).status;
+        (await site.ask('3pid/unbind', { as: ALICE, body: { ...content, ...(await site.validate(address, ALICE)) } }))
+          .status;
       expect([await unbind('other@partner.example'), await ownerOf(site, GUEST)]).to.deep.equal([403, BOB]);
       expect([await unbind(GUEST), await ownerOf(site, GUEST)]).to.deep.equal([200, undefined]);
     });
@@ -211,7 +250,10 @@ describe('a binding', () => {
         await signedUnbind(site, evil, { origin: 'evil.invalid' }),
       ];
       expect(replies.map(({ status }) => status)).to.deep.equal(Array(6).fill(403));
-      expect([(await signedUnbind(site, { ...content, mxid: ALICE })).status, await ownerOf(site, GUEST)]).to.deep.equal([200, BOB]);
+      expect([
+        (await signedUnbind(site, { ...content, mxid: ALICE })).status,
+        await ownerOf(site, GUEST),
+      ]).to.deep.equal([200, BOB]);
     });
 
     it('or else kept with an answer that lets a deactivation go on', async () => {
@@ -230,7 +272,10 @@ describe('the formats of the identity service', () => {
       '{"10":1,"9":1,"\uffff":1,"😀":[{"a":null,"b":"\\u001f"}]}',
     );
     fc.assert(
-      fc.property(fc.jsonValue(), (value) => void expect(JSON.parse(canonicalJson(value))).to.deep.equal(JSON.parse(JSON.stringify(value)))),
+      fc.property(
+        fc.jsonValue(),
+        (value) => void expect(JSON.parse(canonicalJson(value))).to.deep.equal(JSON.parse(JSON.stringify(value))),
+      ),
       SEEDED,
     );
   });
@@ -251,7 +296,9 @@ describe('the formats of the identity service', () => {
     const text = fc.string({ unit: fc.constantFrom('%', '%ONE%', '%TWO%', '$&', ' ') });
     fc.assert(
       fc.property(text, text, fc.constantFrom('', '100%', '%C3', '%NONE% '), (ONE, TWO, between) => {
-        expect(fill(`%ONE%${between}%TWO_URL_ENCODED%`, { ONE, TWO })).to.equal(ONE + between + encodeURIComponent(TWO));
+        expect(fill(`%ONE%${between}%TWO_URL_ENCODED%`, { ONE, TWO })).to.equal(
+          ONE + between + encodeURIComponent(TWO),
+        );
       }),
       SEEDED,
     );
