@@ -19,6 +19,7 @@ const ADAPTERS = {
   ldap: () => import('../ldap/store.js'),
   sql: () => import('../sql/store.js'),
   synapseSql: () => import('../sql/synapse.js'),
+  keycloak: () => import('../keycloak/store.js'),
 } satisfies Record<string, () => Promise<{ storeSetting: StoreSetting }>>;
 
 export type Kind = keyof typeof ADAPTERS;

@@ -12,6 +12,7 @@ const BENCHMARKS = [
   'invites',
   'accounts',
   'listing',
+  'keycloak',
   'serve',
   'login',
   'start',
