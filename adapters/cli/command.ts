@@ -3,6 +3,8 @@ import { ConfigError, InvalidInputError, KitError } from '../../lib/contracts/er
 import { VERSION } from '../../lib/runtime/version.js';
 import { loadConfig } from '../config/load.js';
 import type { CheckFlags } from './check/run.js';
+import { INIT_FLAGS } from './init/flags.js';
+import type { Flags } from './init/questions.js';
 import type * as inviteActions from './invites.js';
 import { commandLogger, LOG_LEVELS } from './logger.js';
 import type { ReindexFlags } from './reindex.js';
@@ -34,6 +36,12 @@ function programOf(setStatus: (status: number) => void): Command {
     .option('-c, --config <file>', 'the YAML config file', 'kit.yaml')
     .addOption(new Option('--log-level <level>', 'the least that is logged').choices(LOG_LEVELS).default('info'))
     .exitOverride();
+
+  const init = program
+    .command('init')
+    .description('write a config and all that goes with it, and try the store; it overwrites nothing');
+  for (const [flag, meaning] of Object.entries(INIT_FLAGS)) init.option(flag, meaning);
+  init.action(async (flags: Flags) => (await import('./init/run.js')).init(program.opts<CommonFlags>().config, flags));
 
   program
     .command('serve')

@@ -13,7 +13,7 @@ import { decodeFile } from './encoding.js';
 import { ADDRESS_SECTIONS, type Config, configSetting } from './schema.js';
 import { loadPostgresql } from './storage.js';
 import { KINDS, loadAdapters, loadModule } from './stores.js';
-import { isEmpty, substitute, valueAt } from './variables.js';
+import { isEmpty, substitute, valueAt, whyUnreadable } from './variables.js';
 import { parseYaml, type YamlFile } from './yaml.js';
 
 const locate = (path: string, line: number | undefined, message: string): string =>
@@ -24,9 +24,7 @@ const isWithin = (inner: Problem, outer: Problem): boolean =>
 
 async function readYaml(path: string): Promise<YamlFile> {
   const bytes = await readFile(path).catch((error: unknown) => {
-    const { code = 'unknown error' } = error as NodeJS.ErrnoException;
-    const why = { ENOENT: 'there is no such file', EISDIR: 'this is a folder', EACCES: 'permission is denied' }[code];
-    throw new ConfigError(locate(path, undefined, `the config cannot be read: ${why ?? code}.`));
+    throw new ConfigError(locate(path, undefined, `the config cannot be read: ${whyUnreadable(error)}.`));
   });
   const file = pipe(decodeFile(bytes), E.flatMap(parseYaml));
   if (E.isLeft(file)) throw new ConfigError(locate(path, file.left.line, file.left.message));
@@ -47,7 +45,7 @@ async function listedStores(config: Config, { file, directory, problems }: Readi
     else if (entry.enabled) {
       const entries = [
         valueAt(
-          substitute(file.typed, process.env, () => undefined),
+          substitute(file.typed, { environment: process.env, directory }, () => undefined),
           'stores',
         ),
       ].flat();
@@ -108,7 +106,7 @@ export async function readConfig(
       .map(({ line, message }) => locate(path, line, message));
 
   const unset: Problem[] = [];
-  const document = substitute(file.text, process.env, (problem) => unset.push(problem));
+  const document = substitute(file.text, { environment: process.env, directory }, (problem) => unset.push(problem));
   const adapters = await loadAdapters(document, (warning) => warnings.push(warning));
   const postgresql = await loadPostgresql(document);
   const oidc = isEmpty(valueAt(document, 'oidc'))

@@ -72,13 +72,18 @@ function indexSection(directory: string): Setting<{ options: IndexOptions; engin
 
 /** The whole config file. */
 export function configSetting({ adapters, postgresql, oidc, directory, warn }: Parts): Setting<Config> {
-  const ignored = setting<unknown>((input, context) => {
-    const path = pathOf(context);
-    const key = path.join('.');
-    const fate = /^(?:key|storage\..*)$/.test(key) ? 'only "import-ma1sd" reads' : 'is not implemented, and is ignored';
-    if (!isEmpty(input)) warn({ path, message: `"${key}" is a setting of ma1sd that ${fate}.` });
-    return t.success(undefined);
-  });
+  const ignored = setting<unknown>(
+    (input, context) => {
+      const path = pathOf(context);
+      const key = path.join('.');
+      const fate = /^(?:key|storage\..*)$/.test(key)
+        ? 'only "import-ma1sd" reads'
+        : 'is not implemented, and is ignored';
+      if (!isEmpty(input)) warn({ path, message: `"${key}" is a setting of ma1sd that ${fate}.` });
+      return t.success(undefined);
+    },
+    { isIgnored: true },
+  );
   const ignoring = <K extends string>(...keys: K[]): Record<K, Setting<unknown>> => each(keys, () => ignored);
 
   // These are the same in code and in a file, but for the keys of the identity service that ma1sd has elsewhere.

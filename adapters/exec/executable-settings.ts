@@ -49,7 +49,7 @@ const streamSection = section({
 /** mxisd's first manual wrote `output: json`. */
 const stream = setting(
   (input, context) => streamSection.validate(typeof input === 'string' ? { type: input } : input, context),
-  streamSection.fields,
+  streamSection,
 );
 
 const statuses = optional(list(integer(0, 255)));
@@ -57,7 +57,9 @@ const statuses = optional(list(integer(0, 255)));
 export const executableFields = {
   ...defaultFields,
   command: optional(refine(text, (command) => command.trim() || undefined)),
-  args: setting((input, context) => list(tokenText).validate(isMapping(input) ? [input] : input, context)),
+  args: setting((input, context) => list(tokenText).validate(isMapping(input) ? [input] : input, context), {
+    item: { ...tokenText, expected: undefined },
+  }),
   input: stream,
   output: stream,
   exit: section({ success: statuses, failure: statuses }),

@@ -13,7 +13,7 @@ import { type Feature, FEATURES, type Host, type LdapSettings } from './settings
 
 const SAMPLE = 200;
 
-const commonest = (values: readonly string[]): string | undefined =>
+export const commonest = (values: readonly string[]): string | undefined =>
   values.toSorted((a, b) => values.filter((each) => each === b).length - values.filter((each) => each === a).length)[0];
 
 /** Tries a set-up. Each method gives what is wrong with one part of it. */

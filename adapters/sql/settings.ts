@@ -185,5 +185,5 @@ export function sqlSettings(origin: Origin, flavour: Flavour): Setting<SqlSettin
       origin.warn?.({ path, message: `"${path.join('.')}" ${predicate}` });
     };
     return refine(fields, (given, reject) => settle(given, reject, warn)).validate(input, context);
-  }, fields.fields);
+  }, fields);
 }

@@ -30,7 +30,7 @@ export function connectionSetting(name: string, directory: string): Setting<Conn
   });
   return setting(
     (input, context) => whole.validate(typeof input === 'string' ? { connection: input } : input, context),
-    fields.fields,
+    fields,
   );
 }
 

@@ -17,7 +17,7 @@ export function rateLimitSetting(perSecond: number, burst: number): Setting<Rate
     const on = flag.decode(input);
     if (on._tag === 'Left') return bucket.validate(input, context);
     return on.right ? bucket.validate({}, context) : { _tag: 'Right', right: false };
-  }, bucket.fields);
+  }, bucket);
 }
 
 /** Charges a user, or throws the 429. A trial only throws. */

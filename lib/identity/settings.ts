@@ -98,8 +98,9 @@ const hashingSettings = section({
 
 /** A dictionary of sections, whose keys may be written with dots. */
 function named<A>(item: Setting<A>): Setting<Readonly<Record<string, A>>> {
-  return setting((input, context) =>
-    dictionary(item).validate(isMapping(input) ? Object.fromEntries(undot(input)) : input, context),
+  return setting(
+    (input, context) => dictionary(item).validate(isMapping(input) ? Object.fromEntries(undot(input)) : input, context),
+    { entry: item },
   );
 }
 

@@ -58,46 +58,55 @@ function member<A>(codec: Setting<A>, key: string, value: unknown, parent: t.Con
 
 /** Fixed keys, dotted or nested. An absent or empty section means the defaults, and an unknown key is refused. */
 export function section<F extends Fields>(fields: F): Setting<ValuesOf<F>> {
-  return setting((input, context) => {
-    if (!isAbsent(input) && !isMapping(input)) return complain(context, NO_MAPPING);
-    const given = undot(input ?? {});
-    const errors: t.Errors = [];
-    // In `{password: a,b}` the second half of the secret reads as a key without a value.
-    const holdsSecret = [...given.keys()].some((key) => /password|passphrase|secret|token$|key$/i.test(key));
-    for (const [key, value] of given) {
-      if (value === undefined || Object.hasOwn(fields, key)) continue;
-      const failure = value === null && holdsSecret ? complain(context, STRAY_KEY) : unknownKey(key, fields, context);
-      if (E.isLeft(failure)) errors.push(...failure.left);
-    }
+  return setting(
+    (input, context) => {
+      if (!isAbsent(input) && !isMapping(input)) return complain(context, NO_MAPPING);
+      const given = undot(input ?? {});
+      const errors: t.Errors = [];
+      // In `{password: a,b}` the second half of the secret reads as a key without a value.
+      const holdsSecret = [...given.keys()].some((key) => /password|passphrase|secret|token$|key$/i.test(key));
+      for (const [key, value] of given) {
+        if (value === undefined || Object.hasOwn(fields, key)) continue;
+        const failure = value === null && holdsSecret ? complain(context, STRAY_KEY) : unknownKey(key, fields, context);
+        if (E.isLeft(failure)) errors.push(...failure.left);
+      }
 
-    const values: Record<string, unknown> = {};
-    let isWhole = true;
-    for (const [key, codec] of Object.entries(fields)) {
-      const decoded = member(codec, key, given.get(key), context);
-      if (E.isLeft(decoded)) errors.push(...decoded.left);
-      const read = readable(decoded) ?? readable(codec.validate(undefined, context));
-      isWhole &&= read !== undefined;
-      values[key] = read?.value;
-    }
-    const value = values as ValuesOf<F>;
-    return errors.length === 0 ? t.success(value) : failWith(errors, isWhole ? { value } : undefined);
-  }, fields);
+      const values: Record<string, unknown> = {};
+      let isWhole = true;
+      for (const [key, codec] of Object.entries(fields)) {
+        const decoded = member(codec, key, given.get(key), context);
+        if (E.isLeft(decoded)) errors.push(...decoded.left);
+        const read = readable(decoded) ?? readable(codec.validate(undefined, context));
+        isWhole &&= read !== undefined;
+        values[key] = read?.value;
+      }
+      const value = values as ValuesOf<F>;
+      return errors.length === 0 ? t.success(value) : failWith(errors, isWhole ? { value } : undefined);
+    },
+    { fields },
+  );
 }
 
 /** Keys of the user's choosing, which may hold dots. */
 export function dictionary<A>(value: Setting<A>): Setting<Readonly<Record<string, A>>> {
-  return setting((input, context) => {
-    if (!isAbsent(input) && !isMapping(input)) return complain(context, NO_MAPPING);
-    const entries = Object.entries(input ?? {});
-    const values = collect(entries.map(([key, item]) => member(value, key, item, context)));
-    return E.map((all: A[]) => Object.fromEntries(entries.map(([key], at) => [key, all[at] as A])))(values);
-  });
+  return setting(
+    (input, context) => {
+      if (!isAbsent(input) && !isMapping(input)) return complain(context, NO_MAPPING);
+      const entries = Object.entries(input ?? {});
+      const values = collect(entries.map(([key, item]) => member(value, key, item, context)));
+      return E.map((all: A[]) => Object.fromEntries(entries.map(([key], at) => [key, all[at] as A])))(values);
+    },
+    { entry: value },
+  );
 }
 
 /** A list. A lone value stands for a list of one. */
 export function list<A>(item: Setting<A>): Setting<readonly A[]> {
-  return setting((input, context) => {
-    const items: readonly unknown[] = isAbsent(input) ? [] : Array.isArray(input) ? input : [input];
-    return collect(items.map((value, at) => item.validate(value, t.appendContext(context, String(at), item))));
-  });
+  return setting(
+    (input, context) => {
+      const items: readonly unknown[] = isAbsent(input) ? [] : Array.isArray(input) ? input : [input];
+      return collect(items.map((value, at) => item.validate(value, t.appendContext(context, String(at), item))));
+    },
+    { item },
+  );
 }

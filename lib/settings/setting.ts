@@ -2,11 +2,24 @@ import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { ConfigError } from '../contracts/errors.js';
 
-/** A codec for options, whether they come from code or, as text, from a config file. */
-export interface Setting<A> extends t.Decoder<unknown, A> {
-  /** The keys of a section, for suggestions. */
+/** What a setting takes, for suggestions, the JSON Schema and the manual's reference. */
+export interface Shape {
+  /** The keys of a section. */
   readonly fields?: Fields;
+  /** Of a list. */
+  readonly item?: Setting<unknown>;
+  /** Of a dictionary. */
+  readonly entry?: Setting<unknown>;
+  /** Of a single value, in words. */
+  readonly expected?: string;
+  readonly choices?: readonly string[];
+  readonly fallback?: unknown;
+  /** It is ma1sd's, and does nothing here. */
+  readonly isIgnored?: boolean;
 }
+
+/** A codec for options, whether they come from code or, as text, from a config file. */
+export interface Setting<A> extends t.Decoder<unknown, A>, Shape {}
 
 export type Fields = Readonly<Record<string, Setting<unknown>>>;
 export type ValueOf<S> = S extends Setting<infer A> ? A : never;
@@ -23,10 +36,10 @@ export const pathOf = (context: t.Context): string[] => context.map(({ key }) =>
 
 export const isAbsent = (input: unknown): input is null | undefined => input === undefined || input === null;
 
-export function setting<A>(validate: t.Validate<unknown, A>, fields?: Fields): Setting<A> {
+export function setting<A>(validate: t.Validate<unknown, A>, shape?: Shape): Setting<A> {
   return {
+    ...shape,
     name: 'setting',
-    fields,
     validate,
     decode(input) {
       return validate(input, t.appendContext([], '', this));
@@ -42,20 +55,26 @@ export function complain(context: t.Context, predicate: string): t.Validation<ne
 
 /** A single value. `parse` returns `undefined` for anything that is not `expected`. */
 export function scalar<A>(expected: string, parse: (input: unknown) => A | undefined): Setting<A> {
-  return setting((input, context) => {
-    if (isAbsent(input)) return complain(context, `is missing. Set it to ${expected}.`);
-    const value = parse(input);
-    return value === undefined ? complain(context, `must be ${expected}.`) : t.success(value);
-  });
+  return setting(
+    (input, context) => {
+      if (isAbsent(input)) return complain(context, `is missing. Set it to ${expected}.`);
+      const value = parse(input);
+      return value === undefined ? complain(context, `must be ${expected}.`) : t.success(value);
+    },
+    { expected },
+  );
 }
 
 export function withDefault<A>(inner: Setting<A>, fallback: A): Setting<A> {
-  return setting((input, context) => {
-    if (isAbsent(input)) return t.success(fallback);
-    const decoded = inner.validate(input, context);
-    // ma1sd's files say "not set" with '', and so may ours wherever that means nothing else.
-    return input === '' && E.isLeft(decoded) ? t.success(fallback) : decoded;
-  }, inner.fields);
+  return setting(
+    (input, context) => {
+      if (isAbsent(input)) return t.success(fallback);
+      const decoded = inner.validate(input, context);
+      // ma1sd's files say "not set" with '', and so may ours wherever that means nothing else.
+      return input === '' && E.isLeft(decoded) ? t.success(fallback) : decoded;
+    },
+    { ...inner, fallback },
+  );
 }
 
 export function optional<A>(inner: Setting<A>): Setting<A | undefined> {
@@ -88,7 +107,7 @@ export function refine<A, B>(inner: Setting<A>, build: (value: A, reject: Reject
       if (E.isLeft(complaint) && !reported.has(pathOf(place).join('.'))) errors.push(...complaint.left);
     });
     return errors.length > 0 ? failWith(errors, { value }) : t.success(value);
-  }, inner.fields);
+  }, inner);
 }
 
 export function problemsOf(errors: t.Errors): Problem[] {

@@ -44,9 +44,8 @@ export const positiveNumber: Setting<number> = scalar('a number above 0', (input
 });
 
 export function oneOf<const A extends string>(...choices: A[]): Setting<A> {
-  return textual(`one of ${choices.join(', ')}`, (given) =>
-    choices.find((choice) => choice.toLowerCase() === given.toLowerCase()),
-  );
+  const find = (given: string): A | undefined => choices.find((choice) => choice.toLowerCase() === given.toLowerCase());
+  return { ...textual(`one of ${choices.join(', ')}`, find), choices };
 }
 
 const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -93,6 +92,7 @@ export function callback<A>(): Setting<A> {
 const token = textual('printable ASCII text that is not empty', (text) => (/^[ -~]+$/.test(text) ? text : undefined));
 
 /** A secret as it can stand in a header. An empty one is a mistake, such as a variable that was not filled in. */
-export const optionalToken = setting<string | undefined>((input, context) =>
-  (input === '' ? token : optional(token)).validate(input, context),
+export const optionalToken = setting<string | undefined>(
+  (input, context) => (input === '' ? token : optional(token)).validate(input, context),
+  token,
 );

@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import { load } from 'js-yaml';
 import { Attribute, Change } from 'ldapts';
+import { loadConfig } from '../../adapters/config/index.js';
 import { ldapStore } from '../../adapters/ldap/index.js';
 import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { blocksOf } from '../support/docs.js';
-import { rejection, until } from '../support/harness.js';
+import { folder, kitWith, rejection, until } from '../support/harness.js';
 import { entry } from '../support/ldif.js';
 import { kitWithLookup } from '../support/lookup.js';
 import { freePort } from '../support/ports.js';
@@ -252,6 +254,42 @@ describe('the LDAP store on Samba as Active Directory', () => {
     }
     const untrusting = await kitOn(settings({ connection: { ca: undefined } }), { isListed: false });
     expect((await rejection(untrusting.logIn('ana'))).message).to.include('set ldap.connection.ca');
+  });
+
+  it('is recognised by init, which proposes the base and settings that work', async () => {
+    const config = join(folder(), 'kit.yaml');
+    const { status, stdout } = await runCommand([
+      ...[
+        'init',
+        '--yes',
+        '-c',
+        config,
+        '--synapse',
+        '',
+        '--server-name',
+        'example.org',
+        '--public-url',
+        'https://matrix.example.org',
+      ],
+      ...[
+        '--store',
+        'ldap',
+        '--store-url',
+        `ldaps://${samba.host}`,
+        '--ca',
+        samba.ca,
+        '--store-user',
+        'matrix@corp.example',
+      ],
+      ...['--store-secret-file', stage.file('password', SERVICE_PASSWORD)],
+    ]);
+    expect([status, stdout.includes('This is Active Directory')]).to.deep.equal([0, true]);
+    const { ldap } = load(readFileSync(config, 'utf8'));
+    expect([ldap.connection.baseDn.toLowerCase(), ldap.defaultDomain]).to.deep.equal([DOMAIN, 'corp.example']);
+    const kit = kitWith(await loadConfig(config));
+    expect(await kit.auth.authenticate({ user: 'CORP\\lmarchand', password: 'pw' })).to.include({
+      userId: '@leon.marchand:example.org',
+    });
   });
 
   describe('check', () => {

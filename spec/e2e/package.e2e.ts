@@ -25,7 +25,7 @@ describe('the package', () => {
 
   it('holds only what users need', () => {
     const needed =
-      /^(dist\/.*\.(c?js|d\.ts)|adapters\/synapse\/module\/.*\.(py|toml)|examples\/service\/.*|docs\/.*|README\.md|LICENSE|package\.json)$/;
+      /^(dist\/.*\.(c?js|d\.ts)|adapters\/synapse\/module\/.*\.(py|toml)|examples\/service\/.*|docs\/.*|(README|CHANGELOG)\.md|kit\.schema\.json|LICENSE|package\.json)$/;
     expect(files.filter((path) => !needed.test(path))).to.deep.equal([]);
   });
 

@@ -2,13 +2,14 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { expect } from 'chai';
 import { loadConfig } from '../../adapters/config/index.js';
-import { blocksOf } from '../support/docs.js';
+import { blocksOf, configSamplesOf } from '../support/docs.js';
 import { configFile, inPackage, setEnv } from '../support/harness.js';
 import { nodeOutput } from '../support/process.js';
 
 const PAGES = [
   'README.md',
   'CONTRIBUTING.md',
+  'CHANGELOG.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -60,9 +61,7 @@ describe('the manual', () => {
 
   it('has config samples that load', async () => {
     const pages = PAGES.filter((page) => !/exec-store|synapse/.test(page));
-    for (const sample of pages
-      .flatMap((page) => blocksOf(page, 'yaml'))
-      .filter((text) => !/scrape_configs|rc_user_directory|^listeners|oidc_providers|upstream_oauth2/.test(text))) {
+    for (const sample of pages.flatMap(configSamplesOf)) {
       const whole = /^matrix/m.test(sample) ? sample : `matrix.domain: example.org\n${sample}`;
       const file = configFile(withVariables(whole.replace(/^.*ca: .*\n/m, '')), {
         'my-store.js': "module.exports = () => ({ name: 'mine' });",

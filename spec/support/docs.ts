@@ -5,3 +5,10 @@ export const blocksOf = (page, language) =>
   [...readFileSync(page, 'utf8').matchAll(new RegExp(`^( *)\`\`\`${language}\\n(.*?)^\\1\`\`\`$`, 'gms'))].map(
     ([, indent, code]) => code.replace(new RegExp(`^${indent}`, 'gm'), ''),
   );
+
+/** A page's YAML samples that are the kit's, and not Synapse's, MAS's or Prometheus's. */
+export const configSamplesOf = (page) =>
+  blocksOf(page, 'yaml').filter(
+    (text) =>
+      !/scrape_configs|rc_user_directory|^listeners|^modules|^public_baseurl|oidc_providers|upstream_oauth2/.test(text),
+  );

@@ -1,6 +1,6 @@
 import logging
 from collections.abc import Mapping
-from typing import Literal
+from typing import Any, Literal
 
 from synapse.module_api import NOT_SPAM, EventBase, ModuleApi
 from synapse.module_api.errors import Codes, SynapseError
@@ -29,8 +29,9 @@ def _has_power_to_invite(state: State, user_id: str) -> bool:
     users = content.get("users") or {}
     if user_id not in users and user_id in (create.sender, *(create.content.get("additional_creators") or ())):
         return True
+    level: Any = users.get(user_id, content.get("users_default", 0))
     try:
-        return int(users.get(user_id, content.get("users_default", 0))) >= int(content.get("invite", 0))
+        return int(level) >= int(content.get("invite", 0))
     except (TypeError, ValueError):
         return True
 

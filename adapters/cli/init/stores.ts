@@ -1,0 +1,138 @@
+/** The questions for each kind of store, and the section that follows from the answers. */
+import { resolve } from 'node:path';
+import { baseUrl, oneOf } from '../../../lib/settings/values.js';
+import type { Questions } from './questions.js';
+import type { Mapping } from './synapse-config.js';
+
+export interface StorePlan {
+  readonly kind: string;
+  readonly section: Mapping;
+  /** What {@link STORE_SECRET} holds. */
+  readonly secret?: string;
+  readonly checksPasswords: boolean;
+}
+
+type Answers = Omit<StorePlan, 'kind'>;
+
+export const STORE_SECRET = 'store.secret';
+const FROM_FILE = `\${file:${STORE_SECRET}}`;
+
+const pathOf = (answer: string): string | undefined => (answer === '' ? undefined : resolve(answer));
+
+async function ldap(questions: Questions): Promise<Answers> {
+  const host = await questions.text('store-url', 'The LDAP server, such as ldaps://dc1.corp.example');
+  const isEncrypted = /^ldaps:/i.test(host);
+  // A password must not cross a network as plain text.
+  const startTls = !isEncrypted && !/^(?:ldap:\/\/)?(?:127\.[\d.]+|localhost|\[::1\])(?::\d+)?\/?$/i.test(host);
+  const ca =
+    isEncrypted || startTls
+      ? pathOf(await questions.text('ca', 'The file of its CA, if that is your own', ''))
+      : undefined;
+  const bindDn =
+    (await questions.text(
+      'store-user',
+      'The account to search with, as a DN or as name@domain, if one is needed',
+      '',
+    )) || undefined;
+  const secret = bindDn && (await questions.secret('store-secret-file', "that account's password"));
+  const connection = { host, startTls: startTls || undefined, ca, bindDn };
+
+  const { proposeBase, proposeAttributes } = await import('../../ldap/proposal.js');
+  const server = await proposeBase({ ...connection, bindPassword: secret });
+  if (server.isActiveDirectory) console.log('This is Active Directory.');
+  const baseDn = await questions.text('base-dn', 'The base under which your people are', server.base);
+  const proposal = await proposeAttributes({ ...connection, bindPassword: secret, baseDn }, server.isActiveDirectory);
+  const section = {
+    connection: { ...connection, bindPassword: secret === undefined ? undefined : FROM_FILE, baseDn },
+    ...proposal,
+  };
+  return { section, secret, checksPasswords: true };
+}
+
+async function keycloak(questions: Questions): Promise<Answers> {
+  const section = {
+    url: await questions.ask('store-url', "Keycloak's address, such as https://sso.example.org", baseUrl),
+    realm: await questions.text('realm', 'The realm'),
+    clientId: await questions.text('store-user', 'The ID of a client whose service account has view-users', 'kit'),
+    clientSecret: FROM_FILE,
+  };
+  return {
+    section,
+    secret: await questions.secret('store-secret-file', "that client's secret"),
+    checksPasswords: false,
+  };
+}
+
+async function rest(questions: Questions): Promise<Answers> {
+  const host = await questions.ask('store-url', "Your web app's address, such as https://hr.example.org", baseUrl);
+  const list = await questions.text('list', 'The path that lists its people, such as /users, if it has one', '');
+  return { section: { host, endpoints: list ? { list } : undefined }, checksPasswords: true };
+}
+
+async function sql(questions: Questions): Promise<Answers> {
+  const type = await questions.ask(
+    'database',
+    'The database: postgresql, mysql, mariadb or sqlite',
+    oneOf('postgresql', 'mysql', 'mariadb', 'sqlite'),
+    'postgresql',
+  );
+  const isFile = type === 'sqlite';
+  const given = await questions.text(
+    'store-url',
+    isFile ? 'Its file' : 'Its address without a password, such as //db.example.org/hr?user=reader',
+  );
+  const holdsPassword = /password=|\/\/[^/]*:[^/]*@/i.test(given);
+  const secret = isFile
+    ? undefined
+    : holdsPassword
+      ? given
+      : await questions.secret('store-secret-file', 'its password');
+  const list = await questions.text(
+    'list',
+    'A query for everybody, such as SELECT login AS uid, name AS display_name, email FROM staff',
+  );
+  const login = await questions.text(
+    'login',
+    'A query for a login, if you want that, such as SELECT login AS uid, hash AS password_hash FROM staff WHERE LOWER(login) = ?',
+    '',
+  );
+  const access = isFile
+    ? { connection: resolve(given) }
+    : holdsPassword
+      ? { connection: FROM_FILE }
+      : { connection: given, password: FROM_FILE };
+  return {
+    section: { type, ...access, list: { query: list }, auth: login ? { query: login } : undefined },
+    secret,
+    checksPasswords: login !== '',
+  };
+}
+
+async function exec(questions: Questions): Promise<Answers> {
+  const list = resolve(
+    await questions.text('list', 'The path of a program that prints a line of JSON for each person'),
+  );
+  const login = pathOf(
+    await questions.text(
+      'login',
+      'The path of a program that takes a name, and a password on its input, if you have one',
+      '',
+    ),
+  );
+  const auth = login && { command: login, args: ['{localpart}'], input: { type: 'plain', template: '{password}' } };
+  return { section: { list: { command: list }, auth }, checksPasswords: login !== undefined };
+}
+
+async function memory(questions: Questions): Promise<Answers> {
+  const username = await questions.text('store-user', 'The user name of a first person');
+  const secret = await questions.secret('store-secret-file', 'a password for them');
+  return { section: { identities: [{ username, password: FROM_FILE }] }, secret, checksPasswords: true };
+}
+
+const STORES = { ldap, keycloak, rest, sql, exec, memory };
+const KINDS = Object.keys(STORES) as (keyof typeof STORES)[];
+
+export async function askForStore(questions: Questions): Promise<StorePlan> {
+  const kind = await questions.ask('store', `Where your people are: ${KINDS.join(', ')}`, oneOf(...KINDS));
+  return { kind, ...(await STORES[kind](questions)) };
+}

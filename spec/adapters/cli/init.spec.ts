@@ -1,0 +1,215 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { load } from 'js-yaml';
+import { loadConfig } from '../../../adapters/config/index.js';
+import { fakeRestBackend } from '../../../adapters/testing/index.js';
+import { callCommand } from '../../support/command.js';
+import { blocksOf } from '../../support/docs.js';
+import { folder, kitWith, using } from '../../support/harness.js';
+import { freePort } from '../../support/ports.js';
+
+const PASSWORD = ' marked ${HOME} #1';
+const SYNAPSE_FILE = 'zz-matrix-identity-kit.yaml';
+const listener = (...names) => ({
+  port: 8008,
+  bind_addresses: ['::1', '127.0.0.1'],
+  tls: false,
+  resources: [{ names }],
+});
+const sampleOf = (key) =>
+  blocksOf('docs/oidc.md', 'yaml')
+    .map((text) => load(text))
+    .find((sample) => sample[key])[key];
+
+/** `synapse` is added to a homeserver.yaml, whose server_name is in conf.d, as on Debian. */
+async function init(flags = [], { synapse, files } = {}) {
+  const homeserver = {
+    public_baseurl: 'https://matrix.example.org/',
+    listeners: [listener('client', 'federation')],
+    ...synapse,
+  };
+  const etc = folder({
+    'homeserver.yaml': JSON.stringify(homeserver),
+    'conf.d/name.yaml': 'server_name: example.org',
+    secret: `${PASSWORD}\n`,
+  });
+  const here = folder(files);
+  const usual = [
+    '--synapse',
+    join(etc, 'homeserver.yaml'),
+    '--store',
+    'memory',
+    '--store-user',
+    'kim',
+    '--store-secret-file',
+    'SECRET',
+  ];
+  const args = ['init', '--yes', '-c', join(here, 'kit.yaml'), ...usual, ...flags].map((arg) =>
+    arg === 'SECRET' ? join(etc, 'secret') : arg,
+  );
+  const outcome = await callCommand(args);
+  const text = (name) => readFileSync(join(here, name), 'utf8');
+  return {
+    ...outcome,
+    here,
+    names: readdirSync(here).sort(),
+    text,
+    yaml: (name) => load(text(name)),
+    options: () => loadConfig(join(here, 'kit.yaml')),
+  };
+}
+
+describe('init', () => {
+  it('writes a config that works, with safe defaults, and shows a person and the steps', async () => {
+    const { status, stdout, names, yaml, text, options, here } = await init();
+    expect([status, names]).to.deep.equal([
+      0,
+      ['kit.nginx.conf', 'kit.secret', 'kit.yaml', 'store.secret', SYNAPSE_FILE],
+    ]);
+    expect(stdout).to.match(
+      /memory sample +@kim:example.org[^]* serve [^]*include [^]*pip install [^]*install -m 600 [^]* check /,
+    );
+    const kit = kitWith(await options());
+    expect(await kit.auth.authenticate({ user: 'kim', password: PASSWORD })).to.include({ userId: '@kim:example.org' });
+    expect(yaml('kit.yaml')).to.nested.include({
+      'server.hostname': '127.0.0.1',
+      'auth.deny[0]': '@admin',
+      'homeserver.url': 'http://127.0.0.1:8008',
+    });
+
+    const secret = text('kit.secret').trim();
+    expect(yaml(SYNAPSE_FILE))
+      .to.nested.include({ 'modules[0].config.secret': secret, 'password_config.localdb_enabled': false })
+      .and.not.have.property('listeners');
+    expect(stdout + text('kit.yaml'))
+      .to.not.include(secret)
+      .and.not.include('marked');
+    expect(names.filter((name) => statSync(join(here, name)).mode % 0o100 === 0)).to.include.members([
+      'kit.secret',
+      'store.secret',
+      SYNAPSE_FILE,
+    ]);
+    expect(statSync(join(here, /\$schema=(.*)/.exec(text('kit.yaml'))[1])).isFile()).to.equal(true);
+  });
+
+  it("carries over what its keys replace, and opens no listener of Synapse's to other servers", async () => {
+    const synapse = {
+      modules: [{ module: 'other.Module' }],
+      password_config: { pepper: 'p' },
+      listeners: [listener('client')],
+      rc_user_directory: { per_second: 1 },
+    };
+    const { yaml } = await init([], { synapse });
+    const { modules, password_config: passwords, listeners, rc_user_directory: limit } = yaml(SYNAPSE_FILE);
+    expect([modules.length, modules[0], passwords.pepper, listeners[0], limit]).to.deep.equal([
+      2,
+      synapse.modules[0],
+      'p',
+      listener('client'),
+      undefined,
+    ]);
+    expect([listeners[1].bind_addresses, yaml('kit.yaml').homeserver.url]).to.deep.equal([
+      ['127.0.0.1'],
+      `http://127.0.0.1:${listeners[1].port}`,
+    ]);
+  });
+
+  for (const proxy of ['nginx', 'apache', 'caddy'])
+    it(`writes the manual's rules for ${proxy}, for just the features that are on`, async () => {
+      const rulesOf = async (features) =>
+        (await init(['--proxy', proxy, '--features', features])).text(`kit.${proxy}.conf`);
+      expect(await rulesOf('lookup'))
+        .to.include(blocksOf('docs/identity.md', proxy)[0].trim())
+        .and.not.include('user_directory');
+      expect(await rulesOf('search,oidc'))
+        .to.include('user_directory')
+        .and.include('/oidc/')
+        .and.not.include('/identity/');
+    });
+
+  it('sets up mail, the provider and accounts, with every secret in a file', async () => {
+    const mail = [
+      '--smtp',
+      'smtp://kit@mail.example.org',
+      '--smtp-secret-file',
+      'SECRET',
+      '--client-url',
+      'https://chat.example.org',
+    ];
+    const { yaml, text, options, stdout } = await init([
+      '--features',
+      'mail,oidc,accounts',
+      '--admin-token-file',
+      'SECRET',
+      ...mail,
+    ]);
+    expect(await options()).to.nested.include({ 'identity.invites.notify': true, 'accounts.leavers': 'lock' });
+    expect(text('kit.yaml')).to.include('tls: 2').and.not.include('marked');
+    expect(yaml(SYNAPSE_FILE).oidc_providers).to.deep.equal([
+      { ...sampleOf('oidc_providers')[0], client_secret: text('oidc.secret').trim() },
+    ]);
+    expect([yaml(SYNAPSE_FILE).modules[0].config.login, stdout.includes('sync --dry-run')]).to.deep.equal([
+      false,
+      true,
+    ]);
+  });
+
+  it("under MAS, leaves login to the provider, and writes the manual's settings for MAS", async () => {
+    const synapse = { matrix_authentication_service: { enabled: true } };
+    expect((await init(['--features', 'login'], { synapse })).stderr).to.include(
+      'not login, since Synapse is under MAS',
+    );
+    const { yaml, text } = await init(['--features', 'oidc', '--mas-url', 'https://auth.example.org'], { synapse });
+    const [manual] = sampleOf('upstream_oauth2').providers;
+    delete manual.client_secret_file;
+    expect(yaml('mas-upstream.yaml').upstream_oauth2.providers).to.deep.equal([
+      { ...manual, client_secret: text('oidc.secret').trim() },
+    ]);
+    expect(yaml('kit.yaml').oidc.clients[0].redirectUris).to.deep.equal([
+      `https://auth.example.org/upstream/callback/${manual.id}`,
+    ]);
+  });
+
+  it('tries a REST store and an Exec store', async () => {
+    const { url } = await using(fakeRestBackend());
+    expect((await init(['--store', 'rest', '--store-url', url, '--list', '/users'])).stdout).to.include('"Kim Park"');
+    const program = join(folder({ list: `#!/bin/sh\necho '{"user_id":"leon"}'` }), 'list');
+    const { stdout, yaml } = await init(['--store', 'exec', '--list', program]);
+    expect([stdout.includes('@leon:example.org'), yaml(SYNAPSE_FILE).password_config]).to.deep.equal([true, undefined]);
+  });
+
+  it('writes nothing for a store that does not work', async () => {
+    const { status, stdout, names } = await init([
+      '--store',
+      'rest',
+      '--store-url',
+      `http://127.0.0.1:${await freePort()}`,
+    ]);
+    expect([status, stdout.includes('FAULT'), names]).to.deep.equal([1, true, []]);
+  });
+
+  for (const name of ['kit.yaml', 'kit.secret', 'kit.nginx.conf'])
+    it(`does not overwrite ${name}, nor write anything beside it`, async () => {
+      const { status, stderr, names, text } = await init([], { files: { [name]: 'mine' } });
+      expect([status, stderr.includes(name), names, text(name)]).to.deep.equal([2, true, [name], 'mine']);
+    });
+
+  for (const [flags, complaint] of [
+    [['--store', 'ad'], '"--store" must be one of ldap'],
+    [['--store', 'rest'], '--store-url is missing'],
+    [['--synapse', 'nowhere.yaml'], 'nowhere.yaml cannot be read: there is no such file'],
+    [['--synapse', ''], '--server-name is missing'],
+    [['--store-secret-file', 'nowhere'], '--store-secret-file cannot be read'],
+    [
+      ['--public-url', 'http://matrix.example.org', '--features', 'lookup'],
+      'not lookup, since it needs a public address with https://',
+    ],
+    [['--features', 'mail', '--smtp', 'smtp://kit:marked@mail.example.org'], 'without a password'],
+  ])
+    it(`says "${complaint}"`, async () => {
+      const { status, stderr, names } = await init(flags);
+      expect(stderr).to.include(complaint).and.not.include('marked');
+      expect([status, names]).to.deep.equal([2, []]);
+    });
+});
