@@ -1,7 +1,7 @@
 import * as t from 'io-ts';
+import type { AccountSource, HomeserverAccount } from '../../lib/contracts/accounts.js';
 import type { CallContext } from '../../lib/contracts/call.js';
 import type { Refusal } from '../../lib/contracts/errors.js';
-import type { AccountSource, HomeserverAccount } from '../../lib/contracts/accounts.js';
 import { HOMESERVER } from '../../lib/contracts/part-names.js';
 import type { HttpAnswer, HttpCall } from '../wire/http-client.js';
 import { ifValid, mapped, maybe, object, rows, text, truth } from '../wire/lenient.js';

@@ -1,4 +1,3 @@
-import { baseUrl } from '../../lib/settings/values.js';
 /**
  * The client for Synapse, or any homeserver with the standard client API.
  *
@@ -8,6 +7,7 @@ import type { AccountLocks } from '../../lib/contracts/accounts.js';
 import type { Homeserver } from '../../lib/contracts/homeserver.js';
 import { dictionary, section } from '../../lib/settings/section.js';
 import { decodeOptions, refine } from '../../lib/settings/setting.js';
+import { baseUrl } from '../../lib/settings/values.js';
 import { createHomeserver } from './homeserver.js';
 import { type MasOptions, masSetting } from './mas.js';
 import { checkSynapse, synapseFields, type SynapseOptions } from './settings.js';

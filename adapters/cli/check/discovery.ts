@@ -1,8 +1,8 @@
-import { parseHttpUrl } from '../../../lib/settings/values.js';
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
 import { fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import { reasonOf } from '../../../lib/links/finding.js';
+import { parseHttpUrl } from '../../../lib/settings/values.js';
 import { type HttpAnswer, HttpClient, publicUrl } from '../../wire/http-client.js';
 import type { HttpSettings } from '../../wire/http-settings.js';
 import { decodeJson } from '../../wire/json.js';

@@ -1,9 +1,9 @@
-import { parseHttpUrl } from '../../../lib/settings/values.js';
 import type { Homeserver } from '../../../lib/contracts/homeserver.js';
 import { attempt, fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import type { Link } from '../../../lib/links/link.js';
 import { PROBE_NAME } from '../../../lib/links/probe.js';
 import type { KitOptions } from '../../../lib/options.js';
+import { parseHttpUrl } from '../../../lib/settings/values.js';
 import type { SynapseApi } from '../../synapse/api.js';
 import type { HttpSettings } from '../../wire/http-settings.js';
 import { type Announcement, checkDiscovery, discoveryUrl, WELL_KNOWN } from './discovery.js';

@@ -1,6 +1,6 @@
-import { parseHttpUrl } from '../../../lib/settings/values.js';
 import { fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import type { KitOptions } from '../../../lib/options.js';
+import { parseHttpUrl } from '../../../lib/settings/values.js';
 import type { SynapseApi } from '../../synapse/api.js';
 import { haveModuleCall } from './module.js';
 import { type Answer, undecided } from './synapse-answer.js';

@@ -1,8 +1,8 @@
-import { parseHttpUrl } from '../../../lib/settings/values.js';
 import type { PublicRoute } from '../../../lib/core/feature.js';
 import { LOOP_HEADER } from '../../../lib/http/route.js';
 import { fault, type Line, ok, warning } from '../../../lib/links/check-line.js';
 import { reasonOf } from '../../../lib/links/finding.js';
+import { parseHttpUrl } from '../../../lib/settings/values.js';
 import { HttpClient, publicUrl } from '../../wire/http-client.js';
 import type { HttpSettings } from '../../wire/http-settings.js';
 
