@@ -1,8 +1,7 @@
 import type { Logger } from '../../lib/contracts/logger.js';
-import { detailedSearch, toRow } from '../../lib/directory/service.js';
-import { assemble } from '../../lib/kit.js';
+import type { DirectoryRow } from '../../lib/directory/service.js';
+import { createKit } from '../../lib/kit.js';
 import { orOutage } from '../../lib/links/link.js';
-import type { Rank } from '../../lib/matching/ranking.js';
 import type { KitOptions } from '../../lib/options.js';
 import { printable } from '../../lib/runtime/message.js';
 
@@ -12,7 +11,7 @@ export interface SearchFlags {
   readonly json?: boolean;
 }
 
-const REASONS: Readonly<Record<NonNullable<Rank['kind']> | 'unknown', string>> = {
+export const REASONS: Readonly<Record<NonNullable<DirectoryRow['match']>, string>> = {
   id: 'whole user ID',
   address: 'whole address',
   name: 'whole name',
@@ -44,39 +43,30 @@ function printTable(rows: readonly (readonly string[])[]): void {
 
 /** Searches as a client would, and shows where each row came from and why it matched. */
 export async function search(options: KitOptions, logger: Logger, term: string, flags: SearchFlags): Promise<void> {
-  const { kit, core } = assemble({ ...options, logger });
+  const kit = createKit({ ...options, logger });
   try {
     for (const warning of options.warnings ?? []) logger.warn({}, warning);
     // An engine of its own is left as it is. A store whose listing fails has been logged, and is asked live.
     if (typeof options.index?.engine !== 'object') await orOutage(kit.index.refresh());
     const accessToken = process.env.MATRIX_ACCESS_TOKEN;
-    const answer = await detailedSearch(core)(
-      { term, limit: flags.limit },
+    const { results, limited } = await kit.directory.search(
+      { term, limit: flags.limit, explain: true },
       { requester: flags.as, accessToken: accessToken || undefined },
     );
 
-    const results = answer.found.map((candidate) => ({
-      ...toRow(candidate),
-      match: candidate.rank.kind ?? ('unknown' as const),
-      sources: candidate.rows
-        .map((row) => ({ name: row.source, live: answer.isLive(row) }))
-        .filter(
-          (source, at, all) => all.findIndex(({ name, live }) => name === source.name && live === source.live) === at,
-        ),
-    }));
-    if (flags.json) console.log(JSON.stringify({ results, limited: answer.limited }));
+    if (flags.json) console.log(JSON.stringify({ results, limited }));
     else if (results.length === 0) console.error('Nobody matches.');
     else {
       // The name comes last, since wide and right-to-left scripts would upset the columns after it.
-      const rows = results.map((row) => [
-        row.userId,
-        REASONS[row.match],
-        row.sources.map(({ name, live }) => `${name} (${live ? 'live' : 'index'})`).join(', '),
-        printable(row.displayName ?? ''),
+      const rows = results.map(({ userId, match = 'unknown', sources = [], displayName = '' }) => [
+        userId,
+        REASONS[match],
+        sources.map(({ name, live }) => `${name} (${live ? 'live' : 'index'})`).join(', '),
+        printable(displayName),
       ]);
       printTable([['USER', 'MATCH', 'SOURCE', 'NAME'], ...rows]);
     }
-    if (answer.limited && !flags.json) console.error('There may be more.');
+    if (limited && !flags.json) console.error('There may be more.');
   } finally {
     await kit.close();
   }

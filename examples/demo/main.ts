@@ -1,70 +1,162 @@
-// A company's web app, a stand-in for Synapse, and the kit between them. All people are made up.
+// A hospital's web app, a stand-in for Synapse, and the kit between them. All people are made up.
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { createKit } from 'matrix-identity-kit';
+import { json } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createKit, InvalidInputError, type Store } from 'matrix-identity-kit';
 import { restStore } from 'matrix-identity-kit/rest';
 import { synapse } from 'matrix-identity-kit/synapse';
-import { fakeHomeserver, fakeRestBackend } from 'matrix-identity-kit/testing';
+import { cast, fakeHomeserver, fakeRestBackend, recordingSender } from 'matrix-identity-kit/testing';
 
-const backend = await fakeRestBackend();
-const homeserver = await fakeHomeserver({
-  accounts: [
-    { userId: '@leona:partner.example', displayName: 'Leona Hart' },
-    { userId: '@mallory:partner.example', displayName: '<img src=x onerror=alert(1)> Mallory' },
-  ],
+// The kit, and what it connects
+
+const ALICE = '@alice:example.org';
+
+const hire = (username: string, displayName: string): (typeof cast)[number] => ({
+  username,
+  displayName,
+  password: `${username}-password`,
+  threepids: [{ medium: 'email', address: `${username}@corp.example` }],
 });
-const accessToken = homeserver.signIn('@alice:example.org');
+const backend = await fakeRestBackend({
+  people: [...cast, hire('robert.brown', 'Robert Brown'), hire('ruth.nicholson', 'Ruth Nicholson')],
+});
+const accounts = [
+  { userId: '@leon.fischer:example.org', displayName: 'Leon Fischer' },
+  { userId: '@leona:partner.example', displayName: 'Leona Hart' },
+];
+const homeserver = await fakeHomeserver({ accounts });
+const accessToken = homeserver.signIn(ALICE);
+const sender = recordingSender();
+
+/** It cannot list its people, so it is asked live, and decides for itself who matches. */
+const rota: Store = {
+  name: 'rota',
+  directory: {
+    search: async ({ term }) => ({
+      users: /^on.?call$/i.test(term) ? [{ id: 'amdubois' }, { id: 'jnunez' }] : [],
+      limited: false,
+    }),
+  },
+};
 
 const kit = createKit({
   domain: 'example.org',
   homeserver: synapse({ url: homeserver.url }),
-  stores: [restStore({ host: backend.url, endpoints: { list: '/users' } })],
+  stores: [restStore({ name: 'staff list', host: backend.url, endpoints: { list: '/users' } }), rota],
+  server: { publicUrl: 'https://matrix.example.org' },
+  identity: {
+    mail: { sender, from: 'matrix@example.org', name: 'Hospital Chat' },
+    invites: { clientUrl: 'https://chat.example.org' },
+  },
 });
 await kit.start();
 await kit.index.refresh();
-console.log(`A web app holds ${backend.people.length} made-up people. None of them has ever logged in to Matrix.`);
 
-const searches = {
-  leon: "accents ignored, best first, the homeserver's people merged in",
-  'marhcand leo': 'a typo, any order, an unfinished word',
-  'soren kjaer': 'letters that the keyboard lacks',
-  'dmitry sokolov': 'Latin letters for Cyrillic',
-  太郎: 'part of a name without spaces',
-  'احمد محمد': 'Arabic without hamza',
-  vanderberg: 'spaces left out',
-  '+1 (202) 555-0147': 'a phone number as written',
+// What the page may ask
+
+/** Calls a route of the identity service, as Synapse would. Both of those used here answer with a token. */
+async function identityToken(route: string, body: object, bearer?: string): Promise<string> {
+  const response = await kit.fetch(
+    new Request(`https://matrix.example.org/_matrix/identity/v2/${route}`, {
+      method: 'POST',
+      headers: bearer === undefined ? {} : { authorization: `Bearer ${bearer}` },
+      body: JSON.stringify(body),
+    }),
+  );
+  const answer = (await response.json()) as { token: string; error: string };
+  if (!response.ok) throw new InvalidInputError(answer.error);
+  return answer.token;
+}
+
+const alicesToken = await identityToken('account/register', {
+  access_token: homeserver.openIdFor(ALICE),
+  matrix_server_name: 'example.org',
+});
+
+async function ownerOf(medium: string, address: string): Promise<string | undefined> {
+  return (await kit.identity.lookup([{ medium, address }]))[0]?.userId;
+}
+
+async function invite(address: string, room: string): Promise<object> {
+  const userId = await ownerOf('email', address);
+  if (userId !== undefined) return { userId };
+  const token = await identityToken(
+    'store-invite',
+    {
+      medium: 'email',
+      address,
+      room_id: `!${randomUUID()}:example.org`,
+      room_name: room,
+      sender: ALICE,
+      sender_display_name: 'Alice Moreno',
+    },
+    alicesToken,
+  );
+  // The kit answers first, and mails in the background.
+  for (let tries = 0; tries < 200; tries++) {
+    const mail = sender.sent.find(({ text }) => text?.includes(token));
+    if (mail) return { mail };
+    await sleep(50);
+  }
+  throw new Error('The invite is stored, but its mail has not gone out.');
+}
+
+type Action = (field: (name: string) => string) => Promise<object>;
+
+const everybody = new Map([
+  ...backend.people.map(({ username, displayName }) => [`@${username}:example.org`, displayName] as const),
+  ...accounts.map(({ userId, displayName }) => [userId, displayName] as const),
+]);
+
+// These ask for no token, so they belong in a demo only.
+const actions: Readonly<Record<string, Action>> = {
+  '/demo/people': async () => ({ results: [...everybody].map(([userId, displayName]) => ({ userId, displayName })) }),
+  '/demo/search': (field) => kit.directory.search({ term: field('term'), explain: true }, { accessToken }),
+  '/demo/login': async (field) => ({
+    userId: (await kit.auth.authenticate({ user: field('user'), password: field('password') }))?.userId,
+  }),
+  '/demo/lookup': async (field) => ({
+    userId: await ownerOf(field('address').includes('@') ? 'email' : 'msisdn', field('address')),
+  }),
+  '/demo/invite': (field) => invite(field('address'), field('room')),
 };
-for (const [term, why] of Object.entries(searches)) {
-  console.log(`\nSearch for "${term}": ${why}`);
-  const { results } = await kit.directory.search({ term }, { accessToken });
-  for (const { userId, displayName = '' } of results) console.log(`  ${userId.padEnd(30)} ${displayName}`);
-}
 
-console.log('\nLog in as "Kim.Park"');
-for (const password of ['kim.park-password', 'a guess']) {
-  const account = await kit.auth.authenticate({ user: 'Kim.Park', password });
-  console.log(`  ${`with "${password}"`.padEnd(30)} ${account?.userId ?? 'refused'}`);
-}
+// The server
 
-console.log('\nLook up addresses');
-const addresses = [
-  { medium: 'email', address: 'Leon.Marchand@Corp.example' },
-  { medium: 'msisdn', address: '+44 (20) 7946-0018' },
-];
-for (const { threepid, userId } of await kit.identity.lookup(addresses)) {
-  console.log(`  ${threepid.address.padEnd(30)} ${userId}`);
+async function perform(action: Action, request: IncomingMessage): Promise<[status: number, body: object]> {
+  const fields = (await json(request).catch(() => null)) as Record<string, unknown> | null;
+  function field(name: string): string {
+    const value = fields?.[name];
+    if (typeof value !== 'string') throw new InvalidInputError(`Send JSON with "${name}" as text.`);
+    return value;
+  }
+  try {
+    return [200, await action(field)];
+  } catch (error) {
+    return [error instanceof InvalidInputError ? 400 : 500, { error: (error as Error).message }];
+  }
 }
 
 const read = (name: string): string => readFileSync(new URL(name, import.meta.url), 'utf8');
 const files = new Map([
-  ['/', { type: 'text/html', body: read('page.html').replace('ACCESS_TOKEN', accessToken) }],
-  ['/page.js', { type: 'text/javascript', body: read('page.js') }],
+  ['/', { type: 'text/html', body: read('page.html') }],
+  ['/page.css', { type: 'text/css', body: read('page.css') }],
 ]);
+for (const name of ['page.js', 'ask.js', 'search.js', 'forms.js'])
+  files.set(`/${name}`, { type: 'text/javascript', body: read(name) });
+
 const server = createServer((request, response) => {
-  const file = files.get(request.url ?? '');
+  const [path = ''] = (request.url ?? '').split('?');
+  const [file, action] = [files.get(path), actions[path]];
   if (file) response.setHeader('content-type', `${file.type}; charset=utf-8`).end(file.body);
+  else if (action && request.method === 'POST')
+    void perform(action, request).then(([status, body]) =>
+      response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body)),
+    );
   else kit.middleware(request, response);
 });
 const listen = (port: number): Promise<unknown> => once(server.listen(port, '127.0.0.1'), 'listening');
@@ -72,7 +164,7 @@ const listen = (port: number): Promise<unknown> => once(server.listen(port, '127
 await listen(Number(process.env.PORT ?? 8090)).catch(() => listen(0));
 const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 
-console.log('\nSearch as a Matrix client does:\n');
+console.log(`A web app holds ${backend.people.length} made-up people. Search them as a Matrix client does:\n`);
 console.log(
   `  curl ${url}/_matrix/client/v3/user_directory/search -H 'Authorization: Bearer ${accessToken}' -d '{"search_term":"muller"}'`,
 );

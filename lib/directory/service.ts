@@ -10,24 +10,44 @@ export interface DirectoryRow {
   readonly userId: string;
   readonly displayName?: string;
   readonly avatarUrl?: string;
+  /** With `explain`: why it matched. The last four are guesses, and `unknown` is a live source's own rule. */
+  readonly match?:
+    | 'unknown'
+    | 'id'
+    | 'address'
+    | 'name'
+    | 'words'
+    | 'beginning'
+    | 'spelling'
+    | 'script'
+    | 'nickname'
+    | 'joined'
+    | 'inside'
+    | 'typo'
+    | 'layout'
+    | 'fewer words'
+    | 'sound'
+    | 'typos';
+  /** With `explain`: the stores, or `homeserver`, that it came from. One that is not `live` answered from the index. */
+  readonly sources?: readonly { readonly name: string; readonly live: boolean }[];
 }
 
 /** Finds people. */
 export interface DirectoryService {
   /**
    * The best matches from every source, best first. `limited` says that there may be more: the limit cut the list, or
-   * a source was down.
+   * a source was down. `explain` adds `match` and `sources` to each row; they are for administrators, not for clients.
    *
    * @throws UnavailableError when every source is down.
    * @throws TokenRefusedError when the homeserver does not accept `accessToken`.
    */
   search(
-    query: { readonly term: string; readonly limit?: number },
+    query: { readonly term: string; readonly limit?: number; readonly explain?: boolean },
     options?: CallOptions,
   ): Promise<{ readonly results: DirectoryRow[]; readonly limited: boolean }>;
 }
 
-export function toRow({ userId, rows }: Candidate): DirectoryRow {
+function toRow({ userId, rows }: Candidate): DirectoryRow {
   const row: { -readonly [K in keyof DirectoryRow]: DirectoryRow[K] } = { userId };
   const { displayName, avatarUrl } = appearanceOf(rows);
   if (displayName !== undefined) row.displayName = displayName;
@@ -35,23 +55,25 @@ export function toRow({ userId, rows }: Candidate): DirectoryRow {
   return row;
 }
 
-/** A search as the service makes it, with the reasons for its rows. */
-export function detailedSearch(core: Core): (...args: Parameters<DirectoryService['search']>) => Promise<Found> {
-  const { homeserver } = core;
-  const search = searcher(core);
-  return async ({ term, limit }, { requester, accessToken, signal } = {}) => {
-    const caller = accessToken === undefined ? undefined : { accessToken };
-    requester ??= homeserver && caller && (await signIn(homeserver, caller, signal));
-    return search({ term, limit, requester, caller, signal });
-  };
+function toExplainedRow(candidate: Candidate, answer: Found): DirectoryRow {
+  const sources = candidate.rows
+    .map((row) => ({ name: row.source, live: answer.isLive(row) }))
+    .filter(
+      (source, at, all) => all.findIndex(({ name, live }) => name === source.name && live === source.live) === at,
+    );
+  return { ...toRow(candidate), match: candidate.rank.kind ?? 'unknown', sources };
 }
 
 export function directoryService(core: Core): DirectoryService {
-  const search = detailedSearch(core);
+  const { homeserver } = core;
+  const search = searcher(core);
   return {
-    async search(query, options) {
-      const { found, limited } = await search(query, options);
-      return { results: found.map(toRow), limited };
+    async search({ term, limit, explain }, { requester, accessToken, signal } = {}) {
+      const caller = accessToken === undefined ? undefined : { accessToken };
+      requester ??= homeserver && caller && (await signIn(homeserver, caller, signal));
+      const answer = await search({ term, limit, requester, caller, signal });
+      const { found, limited } = answer;
+      return { results: explain ? found.map((each) => toExplainedRow(each, answer)) : found.map(toRow), limited };
     },
   };
 }

@@ -1,8 +1,9 @@
 import { expect } from 'chai';
 import { memoryStore } from '../../../adapters/memory/index.js';
-import { cast } from '../../../adapters/testing/index.js';
+import { synapse } from '../../../adapters/synapse/index.js';
+import { cast, fakeHomeserver } from '../../../adapters/testing/index.js';
 import { InvalidInputError } from '../../../lib/index.js';
-import { kitWith, rejection } from '../../support/harness.js';
+import { kitWith, rejection, using } from '../../support/harness.js';
 import { brokenStore, fixedStore, ids, local, never } from '../../support/stores.js';
 
 describe('a search of live stores', () => {
@@ -179,5 +180,53 @@ describe('a search of live stores', () => {
     for (const query of [{ term: 'x'.repeat(257) }, { term: 5 }, { term: 'x', limit: -1 }, { term: 'x', limit: 1.5 }]) {
       expect(await rejection(directory.search(query))).to.be.instanceOf(InvalidInputError);
     }
+  });
+});
+
+describe('a search with `explain`', () => {
+  const KIM = { userId: '@kim:example.org', displayName: 'Kim Park' };
+
+  async function site() {
+    const homeserver = await using(fakeHomeserver({ accounts: [KIM] }));
+    const kit = kitWith({
+      homeserver: synapse({ url: homeserver.url }),
+      stores: [
+        memoryStore({ identities: [{ username: 'kim', displayName: 'Kim Park' }] }),
+        fixedStore('rota', [{ id: 'ed' }]),
+      ],
+    });
+    await kit.index.refresh();
+    return { kit, accessToken: homeserver.signIn('@alice:example.org') };
+  }
+
+  it('says why each row matched, and names each of its sources once', async () => {
+    const { kit, accessToken } = await site();
+    const { results } = await kit.directory.search({ term: 'par', explain: true }, { accessToken });
+    expect(results).to.deep.equal([
+      {
+        ...KIM,
+        match: 'beginning',
+        sources: [
+          { name: 'memory', live: false },
+          { name: 'homeserver', live: true },
+        ],
+      },
+      { userId: '@ed:example.org', match: 'unknown', sources: [{ name: 'rota', live: true }] },
+    ]);
+  });
+
+  it('cannot be asked for through the Matrix route', async () => {
+    const { kit, accessToken } = await site();
+    const response = await kit.fetch(
+      new Request('http://localhost/_matrix/client/v3/user_directory/search?explain=true', {
+        method: 'POST',
+        headers: { authorization: `Bearer ${accessToken}` },
+        body: JSON.stringify({ search_term: 'par', explain: true }),
+      }),
+    );
+    expect((await response.json()).results).to.deep.equal([
+      { user_id: KIM.userId, display_name: KIM.displayName },
+      { user_id: '@ed:example.org' },
+    ]);
   });
 });
