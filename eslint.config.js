@@ -39,7 +39,7 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },
   },
   { files: ['{spec,scripts,examples}/**/*.js'], languageOptions: { globals: globals.node } },
-  { files: ['examples/demo/page.js'], languageOptions: { globals: globals.browser } },
+  { files: ['examples/demo/*.js'], languageOptions: { globals: globals.browser } },
   { files: ['spec/**/*.ts'], extends: [tseslint.configs.recommended] },
 
   restrictImports(['**/*.ts']),

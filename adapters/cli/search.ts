@@ -1,5 +1,4 @@
 import type { Logger } from '../../lib/contracts/logger.js';
-import type { DirectoryRow } from '../../lib/directory/service.js';
 import { createKit } from '../../lib/kit.js';
 import { orOutage } from '../../lib/links/link.js';
 import type { KitOptions } from '../../lib/options.js';
@@ -11,7 +10,7 @@ export interface SearchFlags {
   readonly json?: boolean;
 }
 
-export const REASONS: Readonly<Record<NonNullable<DirectoryRow['match']>, string>> = {
+export const REASONS: Readonly<Record<string, string>> = {
   id: 'whole user ID',
   address: 'whole address',
   name: 'whole name',
@@ -60,7 +59,7 @@ export async function search(options: KitOptions, logger: Logger, term: string, 
       // The name comes last, since wide and right-to-left scripts would upset the columns after it.
       const rows = results.map(({ userId, match = 'unknown', sources = [], displayName = '' }) => [
         userId,
-        REASONS[match],
+        REASONS[match] ?? match,
         sources.map(({ name, live }) => `${name} (${live ? 'live' : 'index'})`).join(', '),
         printable(displayName),
       ]);

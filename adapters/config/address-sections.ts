@@ -4,10 +4,12 @@ import { resolve } from 'node:path';
 import {
   inviteFields,
   mailFields,
+  type MailOptions,
   registrationSettings,
   smsFields,
   validationFields,
 } from '../../lib/identity/address-settings.js';
+import type { IdentityOptions } from '../../lib/identity/settings.js';
 import { dictionary, list, section } from '../../lib/settings/section.js';
 import { optional, refine, type Setting, withDefault } from '../../lib/settings/setting.js';
 import { flag, integer, oneOf, positiveNumber, text, word } from '../../lib/settings/values.js';
@@ -44,7 +46,10 @@ function generators(directory: string) {
   }));
 }
 
-export const emailSection = (directory: string) =>
+/** `files` are the templates, still to be parsed. */
+type EmailSection = MailOptions & { readonly files: Readonly<Record<string, Buffer | undefined>> };
+
+export const emailSection = (directory: string): Setting<EmailSection> =>
   refine(
     section({
       identity: section({ from: mailFields.from, name: mailFields.name }),
@@ -67,7 +72,7 @@ const twilio = refine(
   ({ account_sid: accountSid, auth_token: authToken, ...rest }) => twilioSender({ accountSid, authToken, ...rest }),
 );
 
-export const msisdnSection = (directory: string) =>
+export const msisdnSection = (directory: string): Setting<NonNullable<IdentityOptions['sms']>> =>
   refine(
     section({
       connector: optional(oneOf('twilio')),
@@ -128,7 +133,7 @@ export const sessionSection = refine(
   }),
 );
 
-export const viewSection = (directory: string) =>
+export const viewSection = (directory: string): Setting<{ success?: string; failure?: string }> =>
   refine(
     section({ session: section({ onTokenSubmit: section({ success: file(directory), failure: file(directory) }) }) }),
     ({ session: { onTokenSubmit: pages } }) => ({

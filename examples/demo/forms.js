@@ -1,4 +1,3 @@
-/* global document */
 import { ask } from './ask.js';
 
 const byId = (id) => document.getElementById(id);

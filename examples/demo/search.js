@@ -1,4 +1,3 @@
-/* global document */
 import { ask } from './ask.js';
 
 const [input, list, status] = ['term', 'people', 'status'].map((id) => document.getElementById(id));

@@ -77,7 +77,8 @@ export class Listings implements Follower<void> {
   }
 
   async read(batches: AsyncIterable<readonly Row[]>, listing: CheckedListing): Promise<void> {
-    const store = listing.source.link as StoreLink;
+    const store = this.stores.find((each) => each === listing.source.link);
+    if (!store) return;
     try {
       this.#latest.set(store, await this.#collect(batches, listing));
     } catch (error) {

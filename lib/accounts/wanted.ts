@@ -42,7 +42,7 @@ export function listedDetails({ evidence }: Run, userId: string): Details | unde
 export function mayHaveMore({ site: { core, settings } }: Run): boolean {
   const wantsPhotos = settings.update.includes('avatar');
   return countingStores(core).some(
-    ({ target: { profile, users } }) => profile && (!users || (wantsPhotos && profile.getPhoto)),
+    ({ target: { profile, users } }) => profile && (!users || (wantsPhotos && profile.getPhoto !== undefined)),
   );
 }
 

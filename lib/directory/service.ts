@@ -10,24 +10,8 @@ export interface DirectoryRow {
   readonly userId: string;
   readonly displayName?: string;
   readonly avatarUrl?: string;
-  /** With `explain`: why it matched. The last four are guesses, and `unknown` is a live source's own rule. */
-  readonly match?:
-    | 'unknown'
-    | 'id'
-    | 'address'
-    | 'name'
-    | 'words'
-    | 'beginning'
-    | 'spelling'
-    | 'script'
-    | 'nickname'
-    | 'joined'
-    | 'inside'
-    | 'typo'
-    | 'layout'
-    | 'fewer words'
-    | 'sound'
-    | 'typos';
+  /** With `explain`: why it matched, such as `nickname` or `typo`. A later release may have more kinds. */
+  readonly match?: string;
   /** With `explain`: the stores, or `homeserver`, that it came from. One that is not `live` answered from the index. */
   readonly sources?: readonly { readonly name: string; readonly live: boolean }[];
 }

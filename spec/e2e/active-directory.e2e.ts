@@ -448,7 +448,7 @@ describe('the LDAP store on Samba as Active Directory', () => {
       });
 
       it('follows a new name, address and photo', async () => {
-        const photo = readFileSync('docs/demo.png').subarray(0, 100_000);
+        const photo = Buffer.from('R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7', 'base64');
         await set('ana', 'displayName', 'Ana Souza');
         await set('ana', 'mail', 'ana.souza@mail.example');
         await set('ana', 'thumbnailPhoto', photo);

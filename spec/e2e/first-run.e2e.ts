@@ -20,7 +20,7 @@ const PEOPLE = [
 describe('a first run of the packed kit', () => {
   let stage, home, env, ldapUrl, tls, publicUrl, synapse;
   const shell = (command, cwd = home) =>
-    execFileSync('sh', ['-c', command], { cwd, env: { ...process.env, ...env }, encoding: 'utf8' });
+    execFileSync('sh', ['-c', command], { cwd, env: { ...process.env, ...env }, stdio: 'pipe', encoding: 'utf8' });
   const folder = (name) => (mkdirSync(join(stage.root, name), { recursive: true }), join(stage.root, name));
 
   after(() => stage.close());
@@ -42,15 +42,18 @@ describe('a first run of the packed kit', () => {
     publicUrl = `https://127.0.0.1:${tls.port}`;
     // This pip installs where Synapse will look, and the private CA is trusted.
     shell('python3 -m venv ../venv');
+    writeFileSync(
+      join(folder('bin'), 'pip'),
+      `#!/bin/sh\nexec ${stage.root}/venv/bin/pip "$@" --quiet --target ${folder('site')}`,
+      { mode: 0o755 },
+    );
     env = {
-      PATH: `${join(stage.root, 'venv/bin')}:${process.env.PATH}`,
-      PIP_TARGET: folder('site'),
-      PIP_QUIET: '1',
+      PATH: `${folder('bin')}:${process.env.PATH}`,
       NODE_EXTRA_CA_CERTS: tls.cert,
     };
     synapse = await stage.synapse(
       { public_baseurl: publicUrl },
-      { PYTHONPATH: env.PIP_TARGET, SSL_CERT_FILE: tls.cert },
+      { PYTHONPATH: folder('site'), SSL_CERT_FILE: tls.cert },
     );
     mkdirSync(join(synapse.data, 'conf.d'));
     writeFileSync(join(synapse.data, 'conf.d/site.yaml'), `public_baseurl: ${publicUrl}`);

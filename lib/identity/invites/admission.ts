@@ -23,7 +23,7 @@ export interface Admitted {
   /** Where its mail goes. One with an owner gets none. */
   readonly to: string | undefined;
   /** Counts it against the limits. */
-  charge(): void;
+  readonly charge: () => void;
 }
 
 const MAX_PER_ADDRESS = 100;
