@@ -11,7 +11,11 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-24.04
-    container: node:20-bookworm
+    strategy:
+      fail-fast: false
+      matrix:
+        node: [20, 22, 24]
+    container: node:${{ matrix.node }}-bookworm
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
