@@ -8,7 +8,7 @@ import type { MailContent } from '../../lib/contracts/messages.js';
 import type { MailOptions } from '../../lib/identity/address-settings.js';
 import type { IdentityOptions } from '../../lib/identity/settings.js';
 import { section } from '../../lib/settings/section.js';
-import { type Problem, problemsOf, readable, type Setting,setting } from '../../lib/settings/setting.js';
+import { type Problem, problemsOf, readable, type Setting, setting } from '../../lib/settings/setting.js';
 import { parseTemplate } from '../messages/mime-template.js';
 import {
   emailSection,

@@ -15,7 +15,10 @@ function attach(settings: OidcSettings, core: Core, services: () => object): Fea
     services: {},
     middleware(request, response, next) {
       const route = routeOf(settings.issuer, request.url ?? '/');
-      if (!route) { next(); return; }
+      if (!route) {
+        next();
+        return;
+      }
       load()
         .then((server) => server.handle(route, request, response))
         .catch((error: unknown) => {

@@ -75,16 +75,27 @@ export class OidcServer {
       );
     });
     for (const [name, value] of Object.entries(SAFE_HEADERS)) response.setHeader(name, value);
-    if (route.pattern === ASSETS.logo) { sendAsset(response, this.#settings.logo); return; }
-    if (route.pattern === ASSETS.stylesheet) { sendAsset(response, this.#settings.stylesheet); return; }
+    if (route.pattern === ASSETS.logo) {
+      sendAsset(response, this.#settings.logo);
+      return;
+    }
+    if (route.pattern === ASSETS.stylesheet) {
+      sendAsset(response, this.#settings.stylesheet);
+      return;
+    }
 
     const { bodyTimeout } = this.#core.settings.limits;
     const language = languageFor(incoming.headers['accept-language']);
     const reply = (answer: Parameters<typeof respond>[2]): void => respond(incoming, response, answer, bodyTimeout);
-    if (route.pattern === '/auth' && route.rest.length > MAX_AUTH_LENGTH)
-      { reply(this.#pages.trouble(language, 'badRequest', `the request is over ${MAX_AUTH_LENGTH} characters`)); return; }
+    if (route.pattern === '/auth' && route.rest.length > MAX_AUTH_LENGTH) {
+      reply(this.#pages.trouble(language, 'badRequest', `the request is over ${MAX_AUTH_LENGTH} characters`));
+      return;
+    }
     const current = await this.#current();
-    if (current instanceof UnavailableError) { reply(this.#pages.trouble(language, 'unavailable')); return; }
+    if (current instanceof UnavailableError) {
+      reply(this.#pages.trouble(language, 'unavailable'));
+      return;
+    }
 
     this.#mount(route, incoming);
     if (route.pattern !== LOGIN) return current.callback(incoming, response);

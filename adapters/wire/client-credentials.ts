@@ -12,12 +12,11 @@ export interface Grant {
   readonly scope?: string;
   /** Where the secret goes: into the header, or into the form. */
   readonly method: 'basic' | 'post';
-  /** The mend for a refusal. `error` is OAuth's code, if there is one. */
-  mendFor(status: number, error: string): string;
+  /** The mend for a refusal. */
+  mendFor(status: number): string;
 }
 
 const Token = t.type({ access_token: t.string, expires_in: ifValid(t.number) });
-const Refusal = t.type({ error: t.string });
 
 // Of its lifetime, so that none expires on its way.
 const SHARE_USED = 0.8;
@@ -78,12 +77,11 @@ export class ClientCredentials {
       signal: new AbortController().signal,
     };
     const { status, body } = await this.#client.send(call);
-    const [token, refusal] = [decodeJson(Token, body), decodeJson(Refusal, body)];
+    const token = decodeJson(Token, body);
     if (status === 200 && E.isRight(token) && /^[!-~]+$/.test(token.right.access_token)) return token.right;
-    const error = E.isRight(refusal) ? refusal.right.error : '';
     throw this.#client.failure(
       call,
-      `answered ${status}, and gave no token${status < 500 ? `. ${this.#grant.mendFor(status, error)}` : ''}`,
+      `answered ${status}, and gave no token${status < 500 ? `. ${this.#grant.mendFor(status)}` : ''}`,
     );
   }
 }

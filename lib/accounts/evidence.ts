@@ -8,7 +8,7 @@ import { countingStores, type Snapshot, type Snapshots } from './listings.js';
 
 export type Presence =
   | { readonly is: 'present'; readonly where: string }
-  | { readonly is: 'unproven'; readonly why: string }
+  | { readonly is: 'unproven'; readonly why: string; readonly isLasting?: boolean }
   /** `from` and `until` are when the earliest and the latest of the listings began that lack them. */
   | { readonly is: 'gone'; readonly from: number; readonly until: number };
 
@@ -59,6 +59,7 @@ export class Evidence {
         return {
           is: 'unproven',
           why: `${name} listed them, and is no longer in the config as it was. If it is gone for good, run "sync --forget-store ${name}".`,
+          isLasting: true,
         };
       for (const snapshot of own) {
         if (typeof snapshot === 'string')

@@ -12,6 +12,8 @@ export interface Verdict extends Partial<Omit<AccountAction, 'userId'>> {
   readonly userId: string;
   readonly account?: string;
   readonly change?: Change;
+  /** A `hold` that will not pass by itself. */
+  readonly isLasting?: boolean;
 }
 
 const QUESTIONS_AT_ONCE = 4;
@@ -48,7 +50,9 @@ async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promi
     return { userId, action: 'keep', reason: presence.where, ...verdictOnPresent(userId, record, presence.where) };
   if (leavers !== 'lock' || record.stores.length === 0) return undefined;
   if (presence.is === 'unproven')
-    return record.locked === undefined ? { userId, action: 'hold', reason: presence.why } : undefined;
+    return record.locked === undefined
+      ? { userId, action: 'hold', reason: presence.why, isLasting: presence.isLasting }
+      : undefined;
 
   const since = record.goneSince ?? presence.until;
   const reason = `gone from ${[...new Set(record.stores.map(nameIn))].join(' and ')} since ${timeOf(since)}`;
@@ -61,6 +65,8 @@ async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promi
     return { userId, action: 'wait', reason: `${reason}, and to be locked after ${timeOf(since + grace)}`, change };
 
   const standing = await standingOf(run, account);
+  // A deactivated account can be opened again, and would then still have our lock.
+  if (standing?.isDeactivated && record.locked !== undefined) return undefined;
   if (!standing || standing.isDeactivated) return { userId, change: forget };
   if (standing.protectedAs !== undefined)
     return { userId, action: 'keep', reason: `${reason}, but ${standing.protectedAs}`, change };
@@ -74,14 +80,20 @@ async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promi
 export async function judge(run: Run): Promise<Verdict[]> {
   const { records, evidence, mode, absent } = run;
   const verdicts: (Verdict | undefined)[] = [];
-  const toAsk: [string, Managed][] = [];
+  const [toAsk, others]: [[string, Managed][], [string, Managed][]] = [[], []];
   for (const [userId, record] of records) {
     if (absent.size > 0 && absent.has(userId)) {
       if (mode.hasTurn(userId, true)) toAsk.push([userId, record]);
+      else if (record.locked === undefined) others.push([userId, record]);
     } else if (record.locked !== undefined || record.goneSince !== undefined)
       verdicts.push(verdictOnPresent(userId, record, `${evidence.listedIn(userId) ?? 'a store'} lists them again`));
   }
-  const asked = await pLimit(QUESTIONS_AT_ONCE).map(toAsk, ([userId, record]) => verdictOnAbsent(run, userId, record));
+  const ask = (some: [string, Managed][]): Promise<(Verdict | undefined)[]> =>
+    pLimit(QUESTIONS_AT_ONCE).map(some, ([userId, record]) => verdictOnAbsent(run, userId, record));
+  let asked = await ask(toAsk);
+  // Or a great many would be found gone a few at a time, and each batch would stay under maxLocks.
+  if (asked.some((verdict) => verdict?.action === 'lock' || (verdict?.action === 'wait' && verdict.change)))
+    asked = [...asked, ...(await ask(others))];
   return [...verdicts, ...asked].filter((verdict) => verdict !== undefined);
 }
 
@@ -96,6 +108,10 @@ export async function objectionTo(run: Run, verdicts: readonly Verdict[]): Promi
   )
     return NO_MAS;
   if (count === 0 || run.mode.force) return undefined;
+  const { unreadable: before = {} } = await run.summary();
+  const garbled = run.evidence.finished.find(({ store, unreadable }) => unreadable > (before[store.name] ?? 0));
+  if (garbled)
+    return `More entries of ${garbled.store.name} than before have no usable ID, and may be those who seem to have left, so nobody is locked. "check" names one. Mend them, or run "sync --force".`;
   const [accounts, { records }] = [await run.accounts(), run];
   const managed = [...accounts].filter(([userId, { isOpen }]) => isOpen && records.has(userId)).length;
   const most = mostLocks(settings, managed);
@@ -120,17 +136,36 @@ async function lock(run: Run, { userId, account = '', reason = '' }: Verdict): P
 
 async function unlock(run: Run, { userId, account = '', reason = '' }: Verdict): Promise<void> {
   const standing = await standingOf(run, account);
-  if (standing?.isLocked && !standing.isDeactivated) {
+  if (standing?.isLocked && standing.isDeactivated) return;
+  if (standing?.isLocked) {
     await setLocked(run, account, false);
     run.note(account, 'unlock', reason);
   }
   await run.write(new Map([[userId, setting({ locked: undefined, goneSince: undefined })]]));
 }
 
+/** While somebody is in doubt, a rise is not taken for the usual state of a store. */
+async function noteUnreadable(run: Run, isInDoubt: boolean): Promise<void> {
+  const counts = new Map(Object.entries((await run.summary()).unreadable ?? {}));
+  for (const { store, unreadable } of run.evidence.finished)
+    if (!isInDoubt || unreadable < (counts.get(store.name) ?? 0)) counts.set(store.name, unreadable);
+  const some = [...counts].filter(([, count]) => count > 0);
+  await run.summarise('unreadable', some.length === 0 ? undefined : Object.fromEntries(some));
+}
+
 export async function carryOut(run: Run, verdicts: readonly Verdict[], objection: string | undefined): Promise<void> {
   await run.write(new Map(verdicts.flatMap(({ userId, change }) => (change ? [[userId, change]] : []))));
   const count = verdicts.filter(({ action }) => action === 'lock').length;
-  await run.summarise('heldBack', objection === undefined ? undefined : { count, why: objection });
+  const stuck = verdicts.filter(({ isLasting }) => isLasting);
+  const why = objection ?? (stuck[0] && `Some people may have left, but ${stuck[0].reason ?? ''}`);
+  await run.summarise(
+    'heldBack',
+    why === undefined ? undefined : { count: stuck.length + (objection === undefined ? 0 : count), why },
+  );
+  await noteUnreadable(
+    run,
+    !run.mode.force && verdicts.some(({ action }) => action === 'lock' || action === 'wait' || action === 'hold'),
+  );
   if (objection !== undefined) run.heldBack.add(objection);
 
   // Those who are locked out by mistake come first.

@@ -1,17 +1,11 @@
-import type { Person } from '../contracts/people.js';
 import type { Core } from '../core/core.js';
 import { reasonOf } from '../links/finding.js';
 import type { Follower } from '../roster/follower.js';
 import type { CheckedListing, Row } from '../roster/listing.js';
 import { type Source, sourcesOfStore } from '../roster/sources.js';
+import { AMBIGUOUS } from '../stores/left-out.js';
 import type { StoreLink } from '../stores/store-links.js';
-
-/** What an account may follow. A field that the listing does not speak of is absent. */
-export interface Details {
-  readonly displayName?: string;
-  readonly avatarUrl?: string;
-  readonly emails?: readonly string[];
-}
+import { type Details, ListedPeople } from './listed-people.js';
 
 /** One store's listing that has ended well. */
 export interface Snapshot {
@@ -20,18 +14,12 @@ export interface Snapshot {
   readonly people: ReadonlyMap<string, Details>;
   /** IDs that were left out because several people have them. Their owners have not left. */
   readonly ambiguous: ReadonlySet<string>;
+  /** How many entries had no usable ID. Any of them may be somebody who seems to have left. */
+  readonly unreadable: number;
 }
 
 /** For each store that can list, its latest listing if that ended well, and otherwise why there is none. */
 export type Snapshots = ReadonlyMap<StoreLink, Snapshot | string>;
-
-const NO_DETAILS: Details = {};
-
-export const detailsOf = ({ displayName, avatarUrl, threepids }: Omit<Person, 'userId' | 'source'>): Details => ({
-  displayName,
-  avatarUrl,
-  emails: threepids?.filter(({ medium }) => medium === 'email').map(({ address }) => address),
-});
 
 /** A store that reads the homeserver's own records has everybody who has an account, and says nothing about who has left. */
 export const countingStores = ({ stores }: Core): StoreLink[] => stores.filter(({ target }) => !target.verbatimIds);
@@ -98,15 +86,22 @@ export class Listings implements Follower<void> {
     signal?: AbortSignal,
   ): Promise<Snapshot> {
     const local = `:${this.#core.realm.domain}`;
-    const people = new Map<string, Details>();
+    const [last] = [...this.#latest].filter(([store]) => store === listing.source.link).map(([, snapshot]) => snapshot);
+    const listed = new ListedPeople(typeof last === 'object' ? last.people : new Map(), this.#keepsDetails);
     for await (const batch of batches) {
       signal?.throwIfAborted();
-      for (const { person, isRepeat } of batch)
-        if (!isRepeat && person.userId.endsWith(local))
-          people.set(person.userId, this.#keepsDetails ? detailsOf(person) : NO_DETAILS);
+      for (const { person, isRepeat } of batch) if (!isRepeat && person.userId.endsWith(local)) listed.add(person);
     }
     const { ambiguous } = listing.leftOut;
-    for (const userId of ambiguous) people.delete(userId);
-    return { at: Math.floor(listing.asOf / 1000), people, ambiguous };
+    const people = listed.finish(ambiguous);
+    const faults = listing.leftOut.counts.filter(
+      ({ why, mend, ofAddresses }) => mend !== undefined && !ofAddresses && why !== AMBIGUOUS.why,
+    );
+    return {
+      at: Math.floor(listing.asOf / 1000),
+      people,
+      ambiguous,
+      unreadable: faults.reduce((sum, { entries }) => sum + entries, 0),
+    };
   }
 }

@@ -30,6 +30,8 @@ export const SUMMARY = 'accountsummary';
 export const Summary = t.partial({
   /** How many accounts the homeserver had when they were last matched with the records. It never deletes one. */
   accounts: t.number,
+  /** By store: how many entries could not be read when nobody was last in doubt. */
+  unreadable: t.record(t.string, t.number),
   /** Why the last run locked nobody, and how many that concerns. */
   heldBack: t.type({ count: t.number, why: t.string }),
 });

@@ -8,7 +8,7 @@ import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
 import { compact } from '../runtime/compact.js';
 import { Pacer } from '../runtime/pacer.js';
-import type { Details } from './listings.js';
+import type { Details } from './listed-people.js';
 import type { Photo } from './photos.js';
 import type { Followed, Managed } from './records.js';
 import { type Change, type Run, setting } from './run.js';
@@ -18,7 +18,7 @@ import { listedDetails, mayHaveMore, type Wanted, wantedFor } from './wanted.js'
 const RECORDS_PER_WRITE = 200;
 
 const isSame = (a: readonly string[] | undefined, b: readonly string[] | undefined): boolean =>
-  a?.length === b?.length && (a ?? []).every((each) => b?.includes(each));
+  a?.length === b?.length && (a?.length === 1 ? a[0] === b?.[0] : (a ?? []).every((each) => b?.includes(each)));
 
 const markOf = (avatar: string | Photo | undefined): string | undefined =>
   typeof avatar === 'object' ? avatar.digest : avatar;

@@ -2,7 +2,8 @@
 import { UnavailableError } from '../contracts/errors.js';
 import { orOutage } from '../links/link.js';
 import { parseUserId } from '../matrix/user-id.js';
-import { countingStores, type Details, detailsOf } from './listings.js';
+import { type Details, detailsOf } from './listed-people.js';
+import { countingStores } from './listings.js';
 import { checkPhoto, type Photo } from './photos.js';
 import type { Managed } from './records.js';
 import type { Run } from './run.js';
@@ -29,6 +30,7 @@ function merged(all: readonly Details[]): Details {
 export function listedDetails({ evidence }: Run, userId: string): Details | undefined {
   const { finished, snapshots } = evidence;
   if (finished.length < snapshots.size) return undefined;
+  if (finished.length === 1) return finished[0]?.people.get(userId);
   const all: Details[] = [];
   for (const { people, ambiguous } of finished) {
     const details = people.get(userId);

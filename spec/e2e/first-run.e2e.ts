@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { load } from 'js-yaml';
@@ -56,6 +56,7 @@ describe('a first run of the packed kit', () => {
       { PYTHONPATH: folder('site'), SSL_CERT_FILE: tls.cert },
     );
     mkdirSync(join(synapse.data, 'conf.d'));
+    chmodSync(join(synapse.data, 'signing.key'), 0o600);
     writeFileSync(join(synapse.data, 'conf.d/site.yaml'), `public_baseurl: ${publicUrl}`);
   });
 
@@ -146,7 +147,11 @@ describe('a first run of the packed kit', () => {
     writeFileSync(join(home, 'demo/package.json'), '{ "type": "module" }');
     const demo = await stage.keep(launch(node, ['demo/main.ts'], { cwd: home, env: { PORT: '0' } }));
     await demo.ready(() => /Open http/.test(demo.stdout), 60_000);
-    expect(demo.stdout).to.include('@leon.marchand:example.org');
-    expect((await fetch(/Open (\S+)/.exec(demo.stdout)[1])).status).to.equal(200);
+    const [[, url], [, token]] = [/Open (\S+)/.exec(demo.stdout), /Bearer ([^']+)/.exec(demo.stdout)];
+    const { body } = await call(`${url}/_matrix/client/v3/user_directory/search`, {
+      token,
+      body: { search_term: 'marhcand' },
+    });
+    expect([ids(body), (await fetch(url)).status]).to.deep.equal([local('leon.marchand'), 200]);
   });
 });

@@ -5,7 +5,7 @@ import { keycloakStore } from '../../adapters/keycloak/index.js';
 import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { blocksOf } from '../support/docs.js';
 import { kitWith, rejection, until } from '../support/harness.js';
-import { asAdministrator, CLIENT_SECRET, realmFile } from '../support/keycloak-realm.js';
+import { asAdministrator, CLIENT_SECRET, realmFile, tokenFrom } from '../support/keycloak-realm.js';
 import { freePort } from '../support/ports.js';
 import { runCommand } from '../support/process.js';
 import { collect, context, email, ids, local, phone } from '../support/stores.js';
@@ -26,6 +26,9 @@ const withPassword = (username, firstName, more) => ({
 const TEAMS = Array.from({ length: 12 }, (_, at) => ({ name: `team${at + 10}` }));
 
 const realmFor = (callback) => ({
+  bruteForceProtected: true,
+  failureFactor: 1,
+  waitIncrementSeconds: 900,
   groups: [
     ...[...new Set(cast.map(({ roles }) => roles[0]))].map((name) => ({ name })),
     { name: 'staff', subGroups: [{ name: 'R/D', subGroups: TEAMS }] },
@@ -143,6 +146,24 @@ describe('the Keycloak store on a real Keycloak', () => {
       () => store.directory.search({ by: 'name', term: 'kim', limit: 10 }, context()),
     ])
       expect((await rejection(ask())).message).to.include('the role view-users');
+  });
+
+  it('keeps somebody who is locked out for a while by wrong passwords', async () => {
+    const [{ id }] = await admin('GET', '/corp/users?username=chall');
+    await until(async () => {
+      await tokenFrom(url, 'corp', {
+        grant_type: 'password',
+        client_id: 'admin-cli',
+        username: 'chall',
+        password: 'a guess',
+      });
+      return (await admin('GET', `/corp/attack-detection/brute-force/users/${id}`)).disabled;
+    });
+    const { kit, search } = await kitOn({}, true);
+    expect([await search('chall'), (await kit.profile.get(local('chall')[0])).displayName]).to.deep.equal([
+      local('chall'),
+      'Christopher Hall',
+    ]);
   });
 
   it('loses nobody when others are deleted during a listing', async () => {

@@ -1,13 +1,20 @@
 /** The files for Synapse's conf.d and for MAS. */
-import { commentedYaml } from './commented-yaml.js';
+import { type Block, commentedYaml } from './commented-yaml.js';
 import { MAS_PROVIDER } from './kit-config.js';
 import type { Plan } from './plan.js';
-import { listAt, mappingAt } from './synapse-config.js';
+import { listAt, type Mapping, mappingAt } from './synapse-config.js';
 
 const MODULE = 'matrix_identity_kit.Bridge';
 const SCOPES = ['openid', 'profile', 'email'];
 
-export const needsModule = ({ features }: Plan): boolean => features.has('login') || features.has('lookup');
+const oldModule = ({ config }: Plan): Mapping | undefined =>
+  listAt(config?.settings.modules)
+    .map(mappingAt)
+    .find(({ module }) => module === MODULE);
+
+/** One that is there already needs the new secret. */
+export const needsModule = (plan: Plan): boolean =>
+  plan.features.has('login') || plan.features.has('lookup') || oldModule(plan) !== undefined;
 export const endsLocalPasswords = ({ features, keepsLocalPasswords }: Plan): boolean =>
   features.has('login') && !keepsLocalPasswords;
 
@@ -37,7 +44,16 @@ export function synapseConfig(plan: Plan): string {
   const old = plan.config?.settings ?? {};
   const others = (key: string, field: string, ours: string): unknown[] =>
     listAt(old[key]).filter((entry) => mappingAt(entry)[field] !== ours);
-  const module = { module: MODULE, config: { url: `http://127.0.0.1:${port}`, secret, login: features.has('login') } };
+  const module = {
+    module: MODULE,
+    config: {
+      ...mappingAt(oldModule(plan)?.config),
+      secret_path: undefined,
+      url: `http://127.0.0.1:${port}`,
+      secret,
+      login: features.has('login'),
+    },
+  };
   const listener = {
     port: ownListener,
     bind_addresses: ['127.0.0.1'],
@@ -48,44 +64,47 @@ export function synapseConfig(plan: Plan): string {
   const carried = plan.config
     ? 'What those held is repeated here, so change it here from now on.'
     : 'If you have any of them, join the two.';
+  const blocks: Block[] = [
+    [
+      'Asks the kit about logins and invites.',
+      needsModule(plan) && { modules: [...others('modules', 'module', MODULE), module] },
+    ],
+    [
+      'Otherwise a password that somebody sets in their client goes on working after they have left the store.',
+      features.has('login') && {
+        password_config: {
+          ...mappingAt(old.password_config),
+          enabled: true,
+          ...(endsLocalPasswords(plan) && { localdb_enabled: false }),
+        },
+      },
+    ],
+    [
+      "By default, Synapse's own rows go missing from fast searches.",
+      features.has('search') && !old.rc_user_directory && { rc_user_directory: { per_second: 10, burst_count: 200 } },
+    ],
+    ['The address that clients use.', old.public_baseurl === undefined && { public_baseurl: `${publicUrl}/` }],
+    [
+      `Tells clients whom to ask about an e-mail address.${typeof old.default_identity_server === 'string' ? ` It was ${old.default_identity_server}.` : ''}`,
+      features.has('lookup') && { default_identity_server: publicUrl },
+    ],
+    [
+      'The last is for the kit alone. Do not point the reverse proxy at it.',
+      ownListener !== undefined && { listeners: [...listAt(old.listeners), listener] },
+    ],
+    [
+      "The kit's login page. Synapse needs the Python package authlib for it.",
+      oidc &&
+        oidc.masUrl === undefined && {
+          oidc_providers: [...others('oidc_providers', 'idp_id', 'kit'), providerFor(publicUrl, oidc.secret)],
+        },
+    ],
+  ];
+  const isWritten = (key: string): boolean => blocks.some(([, keys]) => keys && key in keys);
+  const kept = Object.entries(plan.config?.earlier ?? {}).filter(([key]) => !isWritten(key));
   return commentedYaml(
     `For matrix-identity-kit. Each key here replaces the same key in Synapse's other files.\n${carried}`,
-    [
-      [
-        'Asks the kit about logins and invites.',
-        needsModule(plan) && { modules: [...others('modules', 'module', MODULE), module] },
-      ],
-      [
-        'Otherwise a password that somebody sets in their client goes on working after they have left the store.',
-        features.has('login') && {
-          password_config: {
-            ...mappingAt(old.password_config),
-            enabled: true,
-            ...(endsLocalPasswords(plan) && { localdb_enabled: false }),
-          },
-        },
-      ],
-      [
-        "By default, Synapse's own rows go missing from fast searches.",
-        features.has('search') && !old.rc_user_directory && { rc_user_directory: { per_second: 10, burst_count: 200 } },
-      ],
-      ['The address that clients use.', old.public_baseurl === undefined && { public_baseurl: `${publicUrl}/` }],
-      [
-        'Tells clients whom to ask about an e-mail address.',
-        features.has('lookup') && { default_identity_server: publicUrl },
-      ],
-      [
-        'The last is for the kit alone. Do not point the reverse proxy at it.',
-        ownListener !== undefined && { listeners: [...listAt(old.listeners), listener] },
-      ],
-      [
-        "The kit's login page. Synapse needs the Python package authlib for it.",
-        oidc &&
-          oidc.masUrl === undefined && {
-            oidc_providers: [...others('oidc_providers', 'idp_id', 'kit'), providerFor(publicUrl, oidc.secret)],
-          },
-      ],
-    ],
+    [...blocks, ['From the file that this one replaces.', kept.length > 0 && Object.fromEntries(kept)]],
   );
 }
 

@@ -1,8 +1,7 @@
 /** kit.yaml, and the files with its secrets. */
 import { commentedYaml } from './commented-yaml.js';
-import type { Plan } from './plan.js';
+import type { Homeserver, Plan } from './plan.js';
 import { STORE_SECRET, type StorePlan } from './stores.js';
-import { isOn } from './synapse-config.js';
 
 /** MAS wants a ULID for each provider. Any will do. */
 export const MAS_PROVIDER = '01JB0000000000000000000K1T';
@@ -10,6 +9,15 @@ export const MAS_PROVIDER = '01JB0000000000000000000K1T';
 const fromFile = (name: string): string => `\${file:${name}}`;
 
 export const storeKeys = ({ kind, section }: StorePlan): object => ({ [kind]: { enabled: true, ...section } });
+
+/** Names are escaped only where the kit does the logins, and no such account can exist already. */
+export const realmOf = (
+  { domain, config }: Homeserver,
+  store: StorePlan,
+): { domain: string; escapeReservedNames?: true } => ({
+  domain,
+  escapeReservedNames: (store.checksPasswords && !config?.settings.allow_underscore_prefixed_localpart) || undefined,
+});
 
 export const secretsOf = (plan: Plan): Record<string, string | undefined> => ({
   'kit.secret': plan.secret,
@@ -35,9 +43,11 @@ function mailKeys({ smtp, from, password, clientUrl }: NonNullable<Plan['mail']>
   };
 }
 
-function oidcKeys({ masUrl }: NonNullable<Plan['oidc']>, publicUrl: string): object {
+function oidcKeys({ masUrl }: NonNullable<Plan['oidc']>, { publicUrl, config }: Plan): object {
+  const own = config?.settings.public_baseurl;
+  const synapse = typeof own === 'string' ? own.replace(/\/+$/, '') : publicUrl;
   const redirect =
-    masUrl === undefined ? `${publicUrl}/_synapse/client/oidc/callback` : `${masUrl}/upstream/callback/${MAS_PROVIDER}`;
+    masUrl === undefined ? `${synapse}/_synapse/client/oidc/callback` : `${masUrl}/upstream/callback/${MAS_PROVIDER}`;
   const client = {
     id: masUrl === undefined ? 'synapse' : 'mas',
     secret: fromFile('oidc.secret'),
@@ -47,16 +57,14 @@ function oidcKeys({ masUrl }: NonNullable<Plan['oidc']>, publicUrl: string): obj
 }
 
 export function kitConfig(plan: Plan, schema: string): string {
-  const { domain, publicUrl, port, store, features, mail, oidc, adminToken, config } = plan;
-  // Not where such accounts may exist already.
-  const escapeReservedNames =
-    (features.has('login') && !isOn(config?.settings.allow_underscore_prefixed_localpart)) || undefined;
+  const { publicUrl, port, store, features, mail, oidc, adminToken } = plan;
+  const matrix = realmOf(plan, store);
   return commentedYaml(
     `yaml-language-server: $schema=${schema}\nAfter a change, run "matrix-identity-kit check". The manual's reference lists every key.`,
     [
       [
-        `The domain is Synapse's server_name.${escapeReservedNames ? ' Escaping gives an account to names that it would refuse, such as staff numbers.' : ''}`,
-        { matrix: { domain, escapeReservedNames } },
+        `The domain is Synapse's server_name.${matrix.escapeReservedNames ? ' Escaping gives an account to names that it would refuse, such as staff numbers.' : ''}`,
+        { matrix },
       ],
       [
         "The kit listens on loopback only. Synapse's module proves itself with the secret.",
@@ -76,7 +84,7 @@ export function kitConfig(plan: Plan, schema: string): string {
         'Invites for guests. With notify, your own people are also told of an invite before their first login.',
         mail && mailKeys(mail),
       ],
-      ['The login page. It has no second factor.', oidc && oidcKeys(oidc, publicUrl)],
+      ['The login page. It has no second factor.', oidc && oidcKeys(oidc, plan)],
       [
         'Locks the accounts of those who leave the store. Read "matrix-identity-kit sync --dry-run" first.',
         features.has('accounts') && { accounts: { leavers: 'lock', update: ['name', 'email', 'avatar'] } },

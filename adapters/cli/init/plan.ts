@@ -7,7 +7,15 @@ import { baseUrl, integer, oneOf, textual } from '../../../lib/settings/values.j
 import { PROXIES, type Proxy } from './proxy-rules.js';
 import type { Questions } from './questions.js';
 import type { StorePlan } from './stores.js';
-import { isUnderMas, listAt, listenerFor, mappingAt, readSynapseConfig, type SynapseConfig } from './synapse-config.js';
+import {
+  hasNoPasswords,
+  isUnderMas,
+  listAt,
+  listenerFor,
+  mappingAt,
+  readSynapseConfig,
+  type SynapseConfig,
+} from './synapse-config.js';
 
 export const FEATURES = {
   search: 'find your people in any client',
@@ -93,7 +101,9 @@ async function askForFeatures(
     const names = wordsIn(given) as Feature[];
     return names.length > 0 && names.every((name) => possible.includes(name)) ? names : undefined;
   });
-  const proposal = possible.filter((name) => ['search', 'login', 'lookup'].includes(name));
+  const proposal = possible.filter(
+    (name) => ['search', 'lookup'].includes(name) || (name === 'login' && !hasNoPasswords(config)),
+  );
   const features = new Set(await questions.ask('features', 'What the kit is to do', codec, proposal.join(', ')));
   return features.has('mail') ? features.add('lookup') : features;
 }
@@ -168,7 +178,7 @@ export async function askForPlan(questions: Questions, homeserver: Homeserver, s
           ),
         )
       : ['@admin'],
-    keepsLocalPasswords: questions.given('keep-local-passwords') !== undefined,
+    keepsLocalPasswords: questions.given('keep-local-passwords') !== undefined && !hasNoPasswords(config),
     mail: features.has('mail') ? await askForMail(questions, domain) : undefined,
     oidc: features.has('oidc') ? { secret: newSecret(), masUrl } : undefined,
     adminToken: features.has('accounts')

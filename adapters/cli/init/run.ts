@@ -10,18 +10,17 @@ import { loadConfig } from '../../config/load.js';
 import { print } from '../check/print.js';
 import { checkStore } from '../check/stores.js';
 import { masConfig, synapseConfig } from './homeserver-config.js';
-import { kitConfig, secretsOf, storeKeys } from './kit-config.js';
-import { askForHomeserver, askForPlan, type Plan } from './plan.js';
+import { kitConfig, realmOf, secretsOf, storeKeys } from './kit-config.js';
+import { askForHomeserver, askForPlan, type Homeserver, type Plan } from './plan.js';
 import { proxyRules } from './proxy-rules.js';
 import { type Flags, Questions } from './questions.js';
 import { stepsFor } from './steps.js';
 import { askForStore, STORE_SECRET, type StorePlan } from './stores.js';
+import { SYNAPSE_FILE } from './synapse-config.js';
 
 /** Their content by their name. One without is not written. */
 type Files = Readonly<Record<string, string | undefined>>;
 
-// Synapse reads its conf.d in the order of the names, and the last word on a key counts.
-const SYNAPSE_FILE = 'zz-matrix-identity-kit.yaml';
 const MAS_FILE = 'mas-upstream.yaml';
 
 const drop = (): void => undefined;
@@ -88,11 +87,11 @@ async function tryStore(options: KitOptions): Promise<void> {
   }
 }
 
-async function workingStore(questions: Questions, domain: string): Promise<StorePlan> {
+async function workingStore(questions: Questions, homeserver: Homeserver): Promise<StorePlan> {
   for (;;) {
     try {
       const store = await askForStore(questions);
-      const config = JSON.stringify({ matrix: { domain, escapeReservedNames: true }, ...storeKeys(store) });
+      const config = JSON.stringify({ matrix: realmOf(homeserver, store), ...storeKeys(store) });
       await tryConfig('kit.yaml', { 'kit.yaml': config, [STORE_SECRET]: store.secret }, tryStore);
       return store;
     } catch (error) {
@@ -122,7 +121,7 @@ export async function init(path: string, flags: Flags): Promise<void> {
   const questions = new Questions(flags);
   const homeserver = await askForHomeserver(questions);
   console.log(`The kit will serve ${homeserver.domain}, at ${homeserver.publicUrl}.\n`);
-  const plan = await askForPlan(questions, homeserver, await workingStore(questions, homeserver.domain));
+  const plan = await askForPlan(questions, homeserver, await workingStore(questions, homeserver));
 
   const root = dirname(createRequire(import.meta.url).resolve('matrix-identity-kit/package.json'));
   const rules = `kit.${plan.proxy}.conf`;

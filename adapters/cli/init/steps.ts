@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { endsLocalPasswords, needsModule } from './homeserver-config.js';
 import type { Plan } from './plan.js';
+import { SYNAPSE_FILE } from './synapse-config.js';
 
 /** Whole paths. */
 export interface Places {
@@ -16,9 +17,28 @@ const DEBIAN_PIP = '/opt/venvs/matrix-synapse/bin/pip';
 
 const quoted = (path: string): string => (/^[\w@%+=:,./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`);
 
+const wellKnown = ({ domain, publicUrl }: Plan): string[] => [
+  `Clients read https://${domain}/.well-known/matrix/client. If you serve that yourself, take its rule out of that file,`,
+  `and add "m.identity_server": {"base_url": "${publicUrl}"} to yours.`,
+];
+
+function synapseStep({ config }: Plan, file: string): string[] {
+  if (!config) return [`Copy ${file} to Synapse's conf.d, where only Synapse may read it, and restart Synapse.`];
+  const { folder, hasConfD, key } = config;
+  const access = key ? `-m ${(key.mode & 0o640).toString(8)} -o ${key.uid} -g ${key.gid}` : '-m 600 -o matrix-synapse';
+  const install = `$ install ${access} ${quoted(file)} ${quoted(join(folder, '/'))}`;
+  return hasConfD
+    ? ['Give Synapse its settings, and restart it:', install]
+    : [
+        'Give Synapse its settings, add the second line to its command line, and restart it:',
+        install,
+        `-c ${quoted(join(folder, SYNAPSE_FILE))}`,
+      ];
+}
+
 /** What is left to do by hand: each a sentence, and then its commands or lines. */
 export function stepsFor(plan: Plan, places: Places): string[][] {
-  const { config, features, proxy, store, oidc } = plan;
+  const { features, proxy, store, oidc } = plan;
   const kit = (command: string): string => `$ npx matrix-identity-kit ${command} -c ${quoted(places.config)}`;
   const include = {
     nginx: `include "${places.proxy}";`,
@@ -32,25 +52,21 @@ export function stepsFor(plan: Plan, places: Places): string[][] {
       kit('sync --dry-run'),
     ],
     ['Start the kit, and leave it running. The manual shows how to make it a service.', kit('serve')],
-    hasRules && [`Put this line above Synapse's rules in your ${proxy} site, and reload ${proxy}:`, include],
+    hasRules && [
+      `Put this line above Synapse's rules in your ${proxy} site, and reload ${proxy}:`,
+      include,
+      ...(features.has('lookup') ? wellKnown(plan) : []),
+    ],
     oidc?.masUrl !== undefined && [`Join ${places.mas} with MAS's config, and restart MAS.`],
     needsModule(plan) && [
       "Install the module, with the pip of Synapse's own environment:",
       `$ ${existsSync(DEBIAN_PIP) ? DEBIAN_PIP : 'pip'} install ${quoted(places.module)}`,
     ],
     endsLocalPasswords(plan) && [
-      "Log in as your server admin now, and stay logged in. The next step ends every password but the store's.",
+      'Log in as your server admin now, and stay logged in. The next step ends the passwords that Synapse itself keeps.',
       'To keep them, take localdb_enabled out of the file first.',
     ],
-    config?.folder === undefined
-      ? [
-          `Let Synapse read ${places.synapse}, which may hold secrets. Add this to its command line, and restart it:`,
-          `-c ${quoted(places.synapse)}`,
-        ]
-      : [
-          'Give Synapse its settings, and restart it:',
-          `$ install -m 600 -o ${config.owner ?? 'matrix-synapse'} ${quoted(places.synapse)} ${quoted(join(config.folder, '/'))}`,
-        ],
+    synapseStep(plan, places.synapse),
     [
       `Try every link. ${store.checksPasswords ? 'Add --user NAME to try a login too. ' : ''}It says what to mend:`,
       kit('check'),

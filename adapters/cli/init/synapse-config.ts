@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import * as E from 'fp-ts/lib/Either.js';
 import * as t from 'io-ts';
+import { load, YAML11_SCHEMA } from 'js-yaml';
 import { InvalidInputError } from '../../../lib/contracts/errors.js';
 import { isMapping } from '../../../lib/settings/section.js';
 import { whyUnreadable } from '../../config/variables.js';
@@ -14,11 +15,17 @@ export type Mapping = Readonly<Record<string, unknown>>;
 export interface SynapseConfig {
   /** As Synapse sees it: a key in a later file replaces the earlier one whole. */
   readonly settings: Mapping;
-  /** Its conf.d, if it has one. */
-  readonly folder?: string;
-  /** The ID of the user that it runs as, by who owns its signing key. */
-  readonly owner?: number;
+  /** What an earlier `init` has put into conf.d, and the new file will replace. */
+  readonly earlier: Mapping;
+  /** Its conf.d, or else the folder of homeserver.yaml. */
+  readonly folder: string;
+  readonly hasConfD: boolean;
+  /** Its signing key shows how it can be given a secret, unless anybody can read that. */
+  readonly key?: { readonly uid: number; readonly gid: number; readonly mode: number };
 }
+
+// Synapse reads its conf.d in the order of the names, and the last word on a key counts.
+export const SYNAPSE_FILE = 'zz-matrix-identity-kit.yaml';
 
 const Listener = t.type({
   port: t.number,
@@ -35,9 +42,16 @@ function readMapping(path: string): Mapping {
   } catch (error) {
     throw new InvalidInputError(`${path} cannot be read: ${whyUnreadable(error)}.`);
   }
-  const file = parseYaml(source);
-  if (E.isLeft(file)) throw new InvalidInputError(`${path}:${file.left.line ?? 1}: ${file.left.message}`);
-  return isMapping(file.right.typed) ? file.right.typed : {};
+  try {
+    // As Synapse reads it: `no` is false, `0660` is octal, and of a key that stands twice the last counts.
+    return /^\s*[^#\s]/m.test(source) ? mappingAt(load(source, { schema: YAML11_SCHEMA, json: true })) : {};
+  } catch {
+    // That error quotes the file, which holds secrets.
+    const file = parseYaml(source);
+    throw new InvalidInputError(
+      E.isLeft(file) ? `${path}:${file.left.line ?? 1}: ${file.left.message}` : `${path} cannot be read as YAML.`,
+    );
+  }
 }
 
 export function readSynapseConfig(path: string): SynapseConfig {
@@ -54,14 +68,21 @@ export function readSynapseConfig(path: string): SynapseConfig {
   const { signing_key_path: key, server_name: name } = settings;
   if (typeof name !== 'string') throw new InvalidInputError(`${path} has no server_name, nor has a conf.d beside it.`);
   const keyPath = typeof key === 'string' ? resolve(dirname(path), key) : '';
-  return { settings, folder, owner: existsSync(keyPath) ? statSync(keyPath).uid : undefined };
+  const stats = existsSync(keyPath) ? statSync(keyPath) : undefined;
+  return {
+    settings,
+    earlier: more.includes(SYNAPSE_FILE) ? readMapping(join(beside, SYNAPSE_FILE)) : {},
+    folder: folder ?? resolve(dirname(path)),
+    hasConfD: folder !== undefined,
+    key: stats && (stats.mode & 0o004) === 0 ? stats : undefined,
+  };
 }
 
 /** The address of a plain HTTP listener that serves all of these. */
 export function listenerFor({ settings }: SynapseConfig, ...resources: string[]): string | undefined {
   const found = E.getOrElseW(() => [])(goodRows(Listener).decode(settings.listeners)).find(
     ({ type = 'http', tls, resources: own }) =>
-      type === 'http' && !isOn(tls) && resources.every((name) => own.some(({ names }) => names.includes(name))),
+      type === 'http' && !tls && resources.every((name) => own.some(({ names }) => names.includes(name))),
   );
   if (!found) return undefined;
   const { bind_addresses: addresses = ['0.0.0.0'], port } = found;
@@ -74,12 +95,13 @@ export function listenerFor({ settings }: SynapseConfig, ...resources: string[])
   return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
 }
 
-/** Synapse reads YAML 1.1, in which `yes` is true. */
-export const isOn = (value: unknown): boolean => /^(?:true|yes|on)$/i.test(String(value));
-
 export const mappingAt = (value: unknown): Mapping => (isMapping(value) ? value : {});
 export const listAt = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : []);
 
 export const isUnderMas = ({ settings }: SynapseConfig): boolean =>
-  isOn(mappingAt(settings.matrix_authentication_service).enabled) ||
-  isOn(mappingAt(mappingAt(settings.experimental_features).msc3861).enabled);
+  Boolean(mappingAt(settings.matrix_authentication_service).enabled) ||
+  Boolean(mappingAt(mappingAt(settings.experimental_features).msc3861).enabled);
+
+/** Passwords that were switched off must not come back unnoticed. */
+export const hasNoPasswords = (config: SynapseConfig | undefined): boolean =>
+  ![undefined, true].includes(mappingAt(config?.settings.password_config).enabled as boolean | undefined);

@@ -41,7 +41,10 @@ interface Parts {
 export async function inviteLetters({ site, mailer, pending, onOwned }: Parts): Promise<Letter[]> {
   async function send({ address, invite }: Addressed, to: string): Promise<void> {
     // The stores may have been down when it was stored, or may have got the address since.
-    if ((await site.ownersOf([address])).has(address)) { onOwned(address); return; }
+    if ((await site.ownersOf([address])).has(address)) {
+      onOwned(address);
+      return;
+    }
     const { token, roomId, roomName, sender, senderName } = invite;
     const secret = await linkSecretOf(site.keys, token);
     const signurl = `${site.publicUrl}${V2}/sign-ed25519?${queryOf({ token, private_key: secret })}`;

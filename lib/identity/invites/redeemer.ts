@@ -145,7 +145,8 @@ export class Redeemer {
     const { address, invite } = addressed;
     if (refused && Date.now() - invite.since > EVENT_WRITTEN_WITHIN_MS) {
       await this.#pending.end(address, ({ token }) => token === invite.token);
-      this.#log('warn', invite, `the homeserver refused it, so it is dropped: ${reason}`); return;
+      this.#log('warn', invite, `the homeserver refused it, so it is dropped: ${reason}`);
+      return;
     }
     const attempts = (invite.retry?.attempts ?? 0) + 1;
     const [pause, status] = [

@@ -23,7 +23,7 @@ const sampleOf = (key) =>
     .find((sample) => sample[key])[key];
 
 /** `synapse` is added to a homeserver.yaml, whose server_name is in conf.d, as on Debian. */
-async function init(flags = [], { synapse, files } = {}) {
+async function init(flags = [], { synapse, files, more = {} } = {}) {
   const homeserver = {
     public_baseurl: 'https://matrix.example.org/',
     listeners: [listener('client', 'federation')],
@@ -31,6 +31,7 @@ async function init(flags = [], { synapse, files } = {}) {
   };
   const etc = folder({
     'homeserver.yaml': JSON.stringify(homeserver),
+    ...more,
     'conf.d/name.yaml': 'server_name: example.org',
     secret: `${PASSWORD}\n`,
   });
@@ -68,7 +69,7 @@ describe('init', () => {
       ['kit.nginx.conf', 'kit.secret', 'kit.yaml', 'store.secret', SYNAPSE_FILE],
     ]);
     expect(stdout).to.match(
-      /memory sample +@kim:example.org[^]* serve [^]*include [^]*pip install [^]*install -m 600 [^]* check /,
+      /memory sample +@kim:example.org[^]* serve [^]*include [^]*pip install [^]*install -m 600 -o [^]* check /,
     );
     const kit = kitWith(await options());
     expect(await kit.auth.authenticate({ user: 'kim', password: PASSWORD })).to.include({ userId: '@kim:example.org' });
@@ -113,6 +114,34 @@ describe('init', () => {
       ['127.0.0.1'],
       `http://127.0.0.1:${listeners[1].port}`,
     ]);
+  });
+
+  it('reads values as Synapse does, and keeps those of its own module', async () => {
+    const modules =
+      'modules: [{ module: other.Module, config: { open: no, word: "no", mode: 0660 } }, { module: matrix_identity_kit.Bridge, config: { registration_policy: yes, secret_path: x } }]';
+    const { text, yaml } = await init([], {
+      more: { 'conf.d/modules.yaml': modules, 'conf.d/empty.yaml': '# nothing' },
+    });
+    const [other, own] = yaml(SYNAPSE_FILE).modules;
+    expect([other.config, /word: ['"]no/.test(text(SYNAPSE_FILE))]).to.deep.equal([
+      { open: false, word: 'no', mode: 0o660 },
+      true,
+    ]);
+    expect(own.config).to.include({ registration_policy: true }).and.not.have.property('secret_path');
+  });
+
+  it('loses nothing of the file that an earlier run gave Synapse', async () => {
+    const synapse = { listeners: [listener('client')] };
+    const first = await init([], { synapse });
+    const second = await init([], { synapse, more: { [`conf.d/${SYNAPSE_FILE}`]: first.text(SYNAPSE_FILE) } });
+    expect({ ...second.yaml(SYNAPSE_FILE), modules: [] }).to.deep.equal({ ...first.yaml(SYNAPSE_FILE), modules: [] });
+  });
+
+  it('brings back no password that was switched off', async () => {
+    const synapse = { password_config: { enabled: false } };
+    expect((await init([], { synapse })).yaml(SYNAPSE_FILE)).to.not.have.property('password_config');
+    const { yaml } = await init(['--features', 'login', '--keep-local-passwords'], { synapse });
+    expect(yaml(SYNAPSE_FILE).password_config).to.deep.equal({ enabled: true, localdb_enabled: false });
   });
 
   for (const proxy of ['nginx', 'apache', 'caddy'])

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { homeserverWith } from '../../support/fake-admin.js';
 import { kitWith, metricsOf, rejection, until } from '../../support/harness.js';
-import { local } from '../../support/stores.js';
+import { listedStore, local } from '../../support/stores.js';
 import { actionsOf, siteWith, storeWith } from './site.js';
 
 const LOCK = { leavers: 'lock', grace: 0 };
@@ -79,6 +79,35 @@ describe('leavers', () => {
     expect(await until(() => locked()[0])).to.equal('leo');
   });
 
+  it('are unlocked also after their account was deactivated for a while', async () => {
+    const { store, sync, locked, of } = await managed(['kim', 'leo']);
+    store.people.delete('leo');
+    await sync();
+    of('leo').isDeactivated = true;
+    await sync();
+    store.people.set('leo', { id: 'leo' });
+    await sync();
+    of('leo').isDeactivated = false;
+    await sync();
+    expect(locked()).to.deep.equal([]);
+  });
+
+  it('are counted all together by a started kit, though it asks about a few in each run', async () => {
+    const names = Array.from({ length: 450 }, (_, at) => `u${at}`);
+    const { store, kit, locked } = await managed(['kim', ...names], { maxLocks: 250 });
+    for (const name of names) store.unlisted.add(name);
+    for (const name of names) store.people.delete(name);
+    let asked = 0;
+    const { knows } = store.auth;
+    store.auth.knows = (user) => (asked++, knows(user));
+    await kit.start();
+    await until(() => asked >= 450);
+    store.unlisted.clear();
+    await kit.index.refresh();
+    await until(() => kit.log.text().includes('450 of 451 accounts would be locked') || locked().length > 0);
+    expect(locked()).to.deep.equal([]);
+  });
+
   it('are found under an old ID with capitals', async () => {
     const { store, sync, locked, accounts, of } = await managed(['kim', 'leo']);
     accounts.set('@Leo:example.org', of('leo')).delete('@leo:example.org');
@@ -98,12 +127,18 @@ describe('leavers', () => {
       });
 
     it('which a store that is renamed or taken out does not give, until it is forgotten', async () => {
-      const { locked, anotherKit } = await managed(['kim', 'leo', 'pat']);
+      const { locked, anotherKit } = await managed(
+        ['kim', 'leo', 'pat'],
+        {},
+        { server: { internal: { secret: 's' } } },
+      );
       const renamed = storeWith('people', ['kim', 'pat']);
-      const { accounts } = anotherKit({ stores: [renamed] });
+      const kit = anotherKit({ stores: [renamed] });
+      const { accounts } = kit;
       await accounts.sync();
       renamed.people.delete('pat');
       expect((await accounts.sync({ force: true })).heldBack.join()).to.include('sync --forget-store hr');
+      expect(await metricsOf(kit)).to.include('accounts_held_back 2\n');
       expect(locked()).to.deep.equal([]);
 
       expect((await rejection(accounts.sync({ forgetStore: 'people' }))).message).to.include('No store "people"');
@@ -139,6 +174,18 @@ describe('leavers', () => {
       for (const name of ['leo', 'pat']) hr.people.delete(name);
       hr.unlisted.add('leo');
       expect([actionsOf(await sync()).sort(), locked()]).to.deep.equal([['keep leo', 'keep pat'], []]);
+    });
+
+    it('and not while their entry may be one that has become unreadable', async () => {
+      const rows = [{ id: 'kim' }, { id: 'leo' }, { id: 'pat' }, { id: '' }];
+      const { sync, locked } = await managed(['kim', 'leo', 'pat'], {}, { stores: [listedStore('hr', rows)] });
+      rows.splice(2, 1);
+      await sync();
+      rows[1] = { id: '' };
+      for (let run = 0; run < 2; run++) expect((await sync()).heldBack.join()).to.include('no usable ID');
+      expect(locked()).to.deep.equal(['pat']);
+      await sync({ force: true });
+      expect(locked()).to.deep.equal(['leo', 'pat']);
     });
 
     it('and not for an ambiguous ID', async () => {

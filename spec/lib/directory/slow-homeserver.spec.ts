@@ -41,6 +41,17 @@ describe('a search with a slow homeserver', () => {
     await until(async () => (await search('k')) && calls.length > 1);
   });
 
+  it('leaves it alone for a moment after it has had a queue, and then asks again', async () => {
+    const { calls, search } = await slowKit();
+    await search('kim');
+    const withRoom = Promise.all([search('park', 3), search('par', 3)]);
+    await until(() => calls.length === 3);
+    for (const { answer } of calls) answer();
+    await withRoom;
+    expect([(await search('ki')).limited, calls.length]).to.deep.equal([true, 3]);
+    await until(async () => (await search('k')) && calls.length > 3);
+  });
+
   for (const [what, term, limit, directory] of [
     ['a page with room', 'kim', 3],
     ['a Matrix ID', '@kim', 2],

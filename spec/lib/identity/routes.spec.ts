@@ -9,7 +9,7 @@ import { restStore } from '../../../adapters/rest/index.js';
 import { synapse } from '../../../adapters/synapse/index.js';
 import { fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { AddressBook } from '../../../lib/identity/address-book.js';
-import { publicKeyOf, signatureOf } from '../../../lib/identity/signing.js';
+import { publicKeyOf, signed } from '../../../lib/identity/signing.js';
 import { call, configFile, folder, kitWith, listen, until, using } from '../../support/harness.js';
 import { brokenStore, email, phone } from '../../support/stores.js';
 
@@ -175,7 +175,10 @@ describe('the identity service', () => {
     const ownerOf = await book.hashedWith('matrixrocks', new AbortController().signal);
     expect(ownerOf(Buffer.from('4kenr7N9drpCJ4AfalmlGQVsOn3o2RHjkADUpXJWZUc', 'base64url')).owner).to.equal(KIM);
     const seed = 'YJDBA9Xnr2sVqXD9Vj7XVUnmFZcZrlw8Md7kMW+3XA1';
-    expect([publicKeyOf(seed), signatureOf({ two: 'Two', one: 1 }, seed)]).to.deep.equal([
+    expect([
+      publicKeyOf(seed),
+      signed({ two: 'Two', one: 1 }, 'domain', { id: 'ed25519:1', seed }).signatures.domain['ed25519:1'],
+    ]).to.deep.equal([
       'XGX0JRS2Af3be3knz2fBiRbApjm2Dh61gXDJA8kcJNI',
       'KqmLSbO39/Bzb0QIYE82zqLwsA+PDzYIpIRA2sRQ4sL53+sN6/fpNSoqE7BP7vBZhG6kYdD13EIMJpvhJI+6Bw',
     ]);
