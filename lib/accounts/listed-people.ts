@@ -41,8 +41,10 @@ export class ListedPeople {
   add(person: Person): void {
     if (!this.#own) {
       const { value } = this.#expected.next();
-      if (value?.[0] === person.userId && (!this.#keepsDetails || describes(value[1], person)))
-        return void this.#matched++;
+      if (value?.[0] === person.userId && (!this.#keepsDetails || describes(value[1], person))) {
+        this.#matched++;
+        return;
+      }
       this.#own = this.#copyOfMatched();
     }
     this.#own.set(person.userId, this.#keepsDetails ? detailsOf(person) : NO_DETAILS);

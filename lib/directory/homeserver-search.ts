@@ -48,7 +48,7 @@ export class HomeserverSearch {
     const call = { lateAt: performance.now() + this.#wait };
     const done = (): void => {
       this.#calls.delete(call);
-      // Late with others in hand: it has a queue, and is left to work that off.
+      // Late with others in hand: it has a queue, and for a moment gets one full page at a time.
       if (performance.now() > call.lateAt && this.#calls.size > 1) this.#restsUntil = performance.now() + REST_MS;
     };
     this.#calls.add(call);

@@ -41,15 +41,15 @@ describe('a search with a slow homeserver', () => {
     await until(async () => (await search('k')) && calls.length > 1);
   });
 
-  it('leaves it alone for a moment after it has had a queue, and then asks again', async () => {
+  it('gives it one full page at a time just after it has had a queue', async () => {
     const { calls, search } = await slowKit();
     await search('kim');
     const withRoom = Promise.all([search('park', 3), search('par', 3)]);
     await until(() => calls.length === 3);
     for (const { answer } of calls) answer();
     await withRoom;
-    expect([(await search('ki')).limited, calls.length]).to.deep.equal([true, 3]);
-    await until(async () => (await search('k')) && calls.length > 3);
+    await Promise.all([search('ki'), search('k')]);
+    expect(calls).to.have.length(4);
   });
 
   for (const [what, term, limit, directory] of [
