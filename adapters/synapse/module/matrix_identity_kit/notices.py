@@ -32,13 +32,26 @@ class InviteReporter:
 
     def register(self) -> None:
         self._api.looping_background_call(self._ask, ASK_EVERY_S * 1000, run_on_all_instances=True)
-        self._api.register_spam_checker_callbacks(user_may_invite=self._before_invite)
+        self._api.register_spam_checker_callbacks(
+            user_may_invite=self._before_invite, user_may_send_3pid_invite=self._before_invite_by_address
+        )
 
     async def _before_invite(self, _sender: str, invitee: str, _room_id: str) -> Literal["NOT_SPAM"]:
         """The kit may have started a moment ago. Synapse does not call this for an admin's invites."""
-        if not self._is_listening and time.monotonic() - self._asked_at > ASK_WITHIN_S and await self._is_new(invitee):
+        if self._may_have_changed() and await self._is_new(invitee):
             await self._ask()
         return NOT_SPAM
+
+    async def _before_invite_by_address(
+        self, _sender: str, _medium: str, _address: str, _room_id: str
+    ) -> Literal["NOT_SPAM"]:
+        """The invite that the kit makes of this one passes no such callback."""
+        if self._may_have_changed():
+            await self._ask()
+        return NOT_SPAM
+
+    def _may_have_changed(self) -> bool:
+        return not self._is_listening and time.monotonic() - self._asked_at > ASK_WITHIN_S
 
     async def _ask(self) -> None:
         if self._is_listening:
@@ -57,7 +70,7 @@ class InviteReporter:
             self._api.register_third_party_rules_callbacks(on_new_event=self._note)
 
     async def _is_new(self, user_id: str) -> bool:
-        return self._api.is_mine(user_id) and await self._api.check_user_exists(user_id) is None
+        return self._api.is_mine(user_id) and await self._api.get_userinfo_by_id(user_id) is None
 
     async def _note(self, event: EventBase, state: Mapping[tuple[str, str], EventBase]) -> None:
         if event.type != "m.room.member" or event.content.get("membership") != "invite":
