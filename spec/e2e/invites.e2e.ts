@@ -156,7 +156,9 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
     ]).to.deep.equal(['join', []]);
   });
 
-  it('mails somebody who is invited by ID before their first login, once', async () => {
+  it('mails somebody who is invited by ID before their first login, once, and not for an invite that is refused', async () => {
+    const intruder = await user('intruder');
+    await rejection(intruder.invite(await room({ name: 'Not theirs' }), '@mia:example.org'));
     for (const roomId of [await room(), await room()]) await alice.invite(roomId, '@mia:example.org');
     expect((await smtp.mailTo('mia@corp.example')).text)
       .to.include('Tea & <cake>')
