@@ -10,6 +10,7 @@ import { carryOut, judge, objectionTo, type Verdict } from './leavers.js';
 import type { Listings, Snapshots } from './listings.js';
 import { Managed, RECORDS } from './records.js';
 import { HasWork, type Mode, Run, type Site } from './run.js';
+import { Scans } from './scans.js';
 import type { SyncOptions, SyncReport } from './service.js';
 import type { AccountSettings } from './settings.js';
 import { Turns } from './turns.js';
@@ -38,8 +39,9 @@ export class Accounts {
     const [isDenied, isExempt] = [userIdMatcher(core.settings.auth.deny), userIdMatcher(settings.exempt)];
     const exemptionOf = (userId: string): string | undefined =>
       isDenied(userId) ? 'it is in auth.deny' : isExempt(userId) ? 'it is in accounts.exempt' : undefined;
-    const records = new ShardedTable(core.state, RECORDS, Managed);
-    this.#site = { ...parts, records, exemptionOf, warned: new Set() };
+    const scans = new Scans();
+    const records = new ShardedTable(core.state, RECORDS, Managed, () => scans.noteChangedRecord());
+    this.#site = { ...parts, records, scans, exemptionOf, warned: new Set() };
     this.#listings = listings;
     const count = (test: (record: Managed) => boolean): number => [...records.copy.values()].filter(test).length;
     core.metrics.gauge('accounts_locked', 'Accounts that the kit has locked.', () =>

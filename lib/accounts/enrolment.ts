@@ -1,31 +1,18 @@
 /** Who is managed, and by which stores. */
 import { InvalidInputError } from '../contracts/errors.js';
-import { Pacer } from '../runtime/pacer.js';
 import { nameIn } from './evidence.js';
 import type { Change, Run } from './run.js';
 
 /** Notes everybody whom a store lists for the first time. Resolves to the IDs of the records that no listing has. */
 export async function enrol(run: Run): Promise<Set<string>> {
   const { records, evidence } = run;
-  const pacer = new Pacer(run.mode.signal);
-  const absent = new Set<string>();
-  const known = evidence.finished.map(() => 0);
-  let count = 0;
-  for (const [userId, { stores }] of records) {
-    let [at, isListed] = [0, false];
-    for (const { people, mark } of evidence.finished) {
-      if (people.has(userId)) {
-        isListed = true;
-        if (stores.includes(mark)) known[at] = (known[at] ?? 0) + 1;
-      }
-      at++;
-    }
-    if (!isListed && evidence.listedIn(userId) === undefined) absent.add(userId);
-    if (++count % 1024 === 0 && pacer.due) await pacer.rest();
-  }
-
-  for (const [at, { people, mark }] of evidence.finished.entries()) {
-    if (known[at] === people.size) continue;
+  const absent = new Set(await run.where('absent', (userId) => evidence.listedIn(userId) === undefined));
+  for (const { people, mark } of evidence.finished) {
+    const known = await run.where(
+      `known to ${mark}`,
+      (userId, { stores }) => stores.includes(mark) && people.has(userId),
+    );
+    if (known.length === people.size) continue;
     const add: Change = (record) =>
       record?.stores.includes(mark) ? record : { ...record, stores: [...(record?.stores ?? []), mark] };
     // First, so that the accounts are matched with the new records even after a kill.

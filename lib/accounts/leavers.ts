@@ -81,12 +81,17 @@ export async function judge(run: Run): Promise<Verdict[]> {
   const { records, evidence, mode, absent } = run;
   const verdicts: (Verdict | undefined)[] = [];
   const [toAsk, others]: [[string, Managed][], [string, Managed][]] = [[], []];
-  for (const [userId, record] of records) {
-    if (absent.size > 0 && absent.has(userId)) {
-      if (mode.hasTurn(userId, true)) toAsk.push([userId, record]);
-      else if (record.locked === undefined) others.push([userId, record]);
-    } else if (record.locked !== undefined || record.goneSince !== undefined)
+  const marked = await run.where(
+    'marked',
+    (_, { locked, goneSince }) => locked !== undefined || goneSince !== undefined,
+  );
+  for (const userId of new Set([...absent, ...marked])) {
+    const record = records.get(userId);
+    if (!record) continue;
+    if (!absent.has(userId))
       verdicts.push(verdictOnPresent(userId, record, `${evidence.listedIn(userId) ?? 'a store'} lists them again`));
+    else if (mode.hasTurn(userId, true)) toAsk.push([userId, record]);
+    else if (record.locked === undefined) others.push([userId, record]);
   }
   const ask = (some: [string, Managed][]): Promise<(Verdict | undefined)[]> =>
     pLimit(QUESTIONS_AT_ONCE).map(some, ([userId, record]) => verdictOnAbsent(run, userId, record));

@@ -30,6 +30,8 @@ export class Listings implements Follower<void> {
   readonly #keepsDetails: boolean;
   readonly #onListed: () => void;
   readonly #latest = new Map<StoreLink, Snapshot | string>();
+  /** Of each store's last listing that ended well, on the schedule or apart from it. */
+  readonly #people = new Map<Source['link'], Snapshot['people']>();
 
   constructor(core: Core, keepsDetails: boolean, onListed: () => void) {
     this.#core = core;
@@ -86,14 +88,15 @@ export class Listings implements Follower<void> {
     signal?: AbortSignal,
   ): Promise<Snapshot> {
     const local = `:${this.#core.realm.domain}`;
-    const [last] = [...this.#latest].filter(([store]) => store === listing.source.link).map(([, snapshot]) => snapshot);
-    const listed = new ListedPeople(typeof last === 'object' ? last.people : new Map(), this.#keepsDetails);
+    const { link } = listing.source;
+    const listed = new ListedPeople(this.#people.get(link) ?? new Map(), this.#keepsDetails);
     for await (const batch of batches) {
       signal?.throwIfAborted();
       for (const { person, isRepeat } of batch) if (!isRepeat && person.userId.endsWith(local)) listed.add(person);
     }
     const { ambiguous } = listing.leftOut;
     const people = listed.finish(ambiguous);
+    this.#people.set(link, people);
     const faults = listing.leftOut.counts.filter(
       ({ why, mend, ofAddresses }) => mend !== undefined && !ofAddresses && why !== AMBIGUOUS.why,
     );

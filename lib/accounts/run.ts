@@ -3,9 +3,11 @@ import type { CallContext } from '../contracts/call.js';
 import type { Core } from '../core/core.js';
 import type { Link } from '../links/link.js';
 import { lowerAscii } from '../matrix/user-id.js';
+import { Pacer } from '../runtime/pacer.js';
 import type { ShardedTable } from '../state/sharded-table.js';
 import type { Evidence } from './evidence.js';
 import { type Managed, SUMMARY, Summary } from './records.js';
+import type { Scans } from './scans.js';
 import type { AccountAction } from './service.js';
 import type { AccountSettings } from './settings.js';
 
@@ -16,6 +18,7 @@ export interface Site {
   readonly admin: Link<AccountAdmin>;
   readonly mas: Link<AccountLocks> | undefined;
   readonly records: ShardedTable<Managed>;
+  readonly scans: Scans;
   /** Why an ID is never touched, if it is in `auth.deny` or `exempt`. */
   exemptionOf(userId: string): string | undefined;
   /** What has been warned of, and need not be again at each run. */
@@ -61,6 +64,20 @@ export class Run {
     return new Map(
       [...new Map([...copy, ...this.#pretended])].filter((entry): entry is [string, Managed] => entry[1] !== undefined),
     );
+  }
+
+  /** The IDs of the records that pass a test, which must go by the record and the listings alone. `name` stands for the test. */
+  where(name: string, test: (userId: string, record: Managed) => boolean): Promise<readonly string[]> {
+    const scan = async (): Promise<string[]> => {
+      const [pacer, found] = [new Pacer(this.mode.signal), [] as string[]];
+      let count = 0;
+      for (const [userId, record] of this.records) {
+        if (test(userId, record)) found.push(userId);
+        if (++count % 1024 === 0 && pacer.due) await pacer.rest();
+      }
+      return found;
+    };
+    return this.#pretended.size > 0 ? scan() : this.site.scans.of(name, this.evidence, scan);
   }
 
   /** The homeserver's accounts, by their ID in small letters. They are listed once, and only if they are needed. */

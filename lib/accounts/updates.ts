@@ -7,7 +7,6 @@ import type { Threepid } from '../contracts/people.js';
 import { foldCase } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
 import { compact } from '../runtime/compact.js';
-import { Pacer } from '../runtime/pacer.js';
 import type { Details } from './listed-people.js';
 import type { Photo } from './photos.js';
 import type { Followed, Managed } from './records.js';
@@ -171,18 +170,22 @@ export async function updateAccounts(run: Run): Promise<void> {
   if (isUnderMas)
     run.warnOnce('e-mail addresses do not follow the stores, since Matrix Authentication Service would undo that');
 
-  const asksStores = mayHaveMore(run);
-  const pacer = new Pacer(run.mode.signal);
+  const detailsFor = (userId: string, { account }: Managed): Details | undefined =>
+    account === undefined ? undefined : listedDetails(run, userId);
+  const changed = await run.where(isUnderMas ? 'changed under MAS' : 'changed', (userId, record) => {
+    const details = detailsFor(userId, record);
+    return (
+      details !== undefined && hasNews(run, isUnderMas ? { ...details, emails: undefined } : details, record.followed)
+    );
+  });
+  const askable = mayHaveMore(run)
+    ? await run.where('followed', (userId, record) => detailsFor(userId, record) !== undefined)
+    : [];
+  const { records } = run;
   const unwritten = new Map<string, Change>();
-  let count = 0;
-  for (const [userId, record] of run.records) {
-    if (++count % 1024 === 0 && pacer.due) await pacer.rest();
-    const details = record.account === undefined ? undefined : listedDetails(run, userId);
-    if (!details) continue;
-    const isDue =
-      hasNews(run, isUnderMas ? { ...details, emails: undefined } : details, record.followed) ||
-      (asksStores && run.mode.hasTurn(userId, false));
-    if (!isDue || run.site.exemptionOf(userId) !== undefined) continue;
+  for (const userId of new Set([...changed, ...askable.filter((each) => run.mode.hasTurn(each, false))])) {
+    const record = records.get(userId);
+    if (!record || run.site.exemptionOf(userId) !== undefined) continue;
     const followed = await update(run, userId, record, !isUnderMas);
     if (followed) unwritten.set(userId, setting({ followed }));
     if (unwritten.size < RECORDS_PER_WRITE && run.mode.kind !== 'look') continue;
