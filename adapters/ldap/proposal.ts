@@ -1,6 +1,7 @@
 /** Settings that suit a server, by what it says of itself and of its first entries. */
 import type { CallContext } from '../../lib/contracts/call.js';
 import { decodeOptions } from '../../lib/settings/setting.js';
+import { SILENT } from '../wire/silent-logger.js';
 import { inCode } from '../wire/store-settings.js';
 import { describeForest } from './active-directory.js';
 import { Directory } from './directory.js';
@@ -11,7 +12,6 @@ import { commonest } from './findings.js';
 import { ldapSettings } from './settings.js';
 
 const SAMPLE = 200;
-const drop = (): void => undefined;
 
 async function inDirectory<T>(
   connection: object,
@@ -22,10 +22,7 @@ async function inDirectory<T>(
   });
   const directory = new Directory(settings, ['userPrincipalName', 'displayName']);
   try {
-    return await work(directory, {
-      signal: new AbortController().signal,
-      logger: { debug: drop, info: drop, warn: drop, error: drop },
-    });
+    return await work(directory, { signal: new AbortController().signal, logger: SILENT });
   } finally {
     directory.close();
   }

@@ -12,14 +12,12 @@ import { toPerson } from '../../../lib/stores/person.js';
 import { profileReader } from '../../../lib/stores/profiles.js';
 import { refusalOf } from '../../../lib/stores/reserved-names.js';
 import { isVerbatim, type StoreLink } from '../../../lib/stores/store-links.js';
+import { SILENT } from '../../wire/silent-logger.js';
 
 const SAMPLE = 3;
 const LISTING_MS = 20_000;
 // Some backends want three letters.
 const COMMON_TERMS = ['a', 'e', 'ann', 'mar'];
-
-const drop = (): void => undefined;
-const SILENT = { debug: drop, info: drop, warn: drop, error: drop };
 
 const counted = (count: number, one: string, many: string): string => `${count} ${count === 1 ? one : many}`;
 

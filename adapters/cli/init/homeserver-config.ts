@@ -1,6 +1,6 @@
 /** The files for Synapse's conf.d and for MAS. */
 import { type Block, commentedYaml } from './commented-yaml.js';
-import { MAS_PROVIDER } from './kit-config.js';
+import { issuerOf, MAS_PROVIDER } from './kit-config.js';
 import type { Plan } from './plan.js';
 import { listAt, type Mapping, mappingAt } from './synapse-config.js';
 
@@ -17,8 +17,6 @@ export const needsModule = (plan: Plan): boolean =>
   plan.features.has('login') || plan.features.has('lookup') || oldModule(plan) !== undefined;
 export const endsLocalPasswords = ({ features, keepsLocalPasswords }: Plan): boolean =>
   features.has('login') && !keepsLocalPasswords;
-
-const issuerOf = (publicUrl: string): string => `${new URL(publicUrl).origin}/oidc`;
 
 const providerFor = (publicUrl: string, secret: string): object => ({
   idp_id: 'kit',

@@ -1,12 +1,12 @@
 /** kit.yaml, and the files with its secrets. */
 import { commentedYaml } from './commented-yaml.js';
 import type { Homeserver, Plan } from './plan.js';
-import { STORE_SECRET, type StorePlan } from './stores.js';
+import { fromFile, STORE_SECRET, type StorePlan } from './stores.js';
 
 /** MAS wants a ULID for each provider. Any will do. */
 export const MAS_PROVIDER = '01JB0000000000000000000K1T';
 
-const fromFile = (name: string): string => `\${file:${name}}`;
+export const issuerOf = (publicUrl: string): string => `${new URL(publicUrl).origin}/oidc`;
 
 export const storeKeys = ({ kind, section }: StorePlan): object => ({ [kind]: { enabled: true, ...section } });
 
@@ -53,7 +53,7 @@ function oidcKeys({ masUrl }: NonNullable<Plan['oidc']>, { publicUrl, config }: 
     secret: fromFile('oidc.secret'),
     redirectUris: [redirect],
   };
-  return { oidc: { issuer: `${new URL(publicUrl).origin}/oidc`, clients: [client] } };
+  return { oidc: { issuer: issuerOf(publicUrl), clients: [client] } };
 }
 
 export function kitConfig(plan: Plan, schema: string): string {

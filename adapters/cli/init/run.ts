@@ -7,6 +7,7 @@ import { assemble } from '../../../lib/kit.js';
 import { hasFault } from '../../../lib/links/check-line.js';
 import type { KitOptions } from '../../../lib/options.js';
 import { loadConfig } from '../../config/load.js';
+import { SILENT } from '../../wire/silent-logger.js';
 import { print } from '../check/print.js';
 import { checkStore } from '../check/stores.js';
 import { masConfig, synapseConfig } from './homeserver-config.js';
@@ -22,8 +23,6 @@ import { SYNAPSE_FILE } from './synapse-config.js';
 type Files = Readonly<Record<string, string | undefined>>;
 
 const MAS_FILE = 'mas-upstream.yaml';
-
-const drop = (): void => undefined;
 
 function refuseToOverwrite(folder: string, names: readonly string[]): void {
   const taken = names.filter((name) => lstatSync(join(folder, name), { throwIfNoEntry: false }));
@@ -73,10 +72,7 @@ async function tryConfig(name: string, files: Files, work: (options: KitOptions)
 }
 
 async function tryStore(options: KitOptions): Promise<void> {
-  const { kit, core, features } = assemble({
-    ...options,
-    logger: { debug: drop, info: drop, warn: drop, error: drop },
-  });
+  const { kit, core, features } = assemble({ ...options, logger: SILENT });
   try {
     const checks = await Promise.all(features.flatMap((feature) => feature.checks?.() ?? []));
     const lines = (await Promise.all(core.stores.map((link) => checkStore(link, checks, core)))).flat();

@@ -14,8 +14,10 @@ export interface StorePlan {
 
 type Answers = Omit<StorePlan, 'kind'>;
 
+export const fromFile = (name: string): string => `\${file:${name}}`;
+
 export const STORE_SECRET = 'store.secret';
-const FROM_FILE = `\${file:${STORE_SECRET}}`;
+const FROM_FILE = fromFile(STORE_SECRET);
 
 const pathOf = (answer: string): string | undefined => (answer === '' ? undefined : resolve(answer));
 
