@@ -20,7 +20,7 @@ export type {
   AccountLocks,
   AccountProfile,
   AccountSource,
-  AccountStanding,
+  AccountStatus,
   HomeserverAccount,
 } from './contracts/accounts.js';
 export type { Caller, Federation, Homeserver, ProfileRequest, RedeemedInvite } from './contracts/homeserver.js';
@@ -50,7 +50,7 @@ export type {
 export type { Condition, Field, Keys, KeyTest } from './contracts/search-terms.js';
 
 export type { IndexService, ListingReport } from './search/service.js';
-export type { AccountAction, AccountService, SyncOptions, SyncReport } from './accounts/service.js';
+export type { AccountAction, AccountService, AccountSyncOptions, AccountSyncReport } from './accounts/service.js';
 export type { AuthenticatedUser, AuthService, Credentials } from './auth/service.js';
 export type { DirectoryRow, DirectoryService } from './directory/service.js';
 export type { IdentityService } from './identity/service.js';

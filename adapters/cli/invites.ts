@@ -1,9 +1,9 @@
 import { InvalidInputError } from '../../lib/contracts/errors.js';
 import type { Logger } from '../../lib/contracts/logger.js';
 import type { InviteService, PendingInvite } from '../../lib/identity/invite-service.js';
-import { createKit } from '../../lib/kit.js';
 import type { KitOptions } from '../../lib/options.js';
 import { printable } from '../../lib/runtime/message.js';
+import { withKit } from './with-kit.js';
 
 export type InviteAction = (invites: InviteService) => Promise<void>;
 
@@ -43,10 +43,5 @@ export const retry =
 
 /** Safe beside `serve`, on the same state. */
 export async function actOnInvites(options: KitOptions, logger: Logger, action: InviteAction): Promise<void> {
-  const kit = createKit({ ...options, logger });
-  try {
-    await action(kit.invites);
-  } finally {
-    await kit.close();
-  }
+  await withKit(options, logger, ({ kit }) => action(kit.invites));
 }

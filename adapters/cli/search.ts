@@ -1,8 +1,8 @@
 import type { Logger } from '../../lib/contracts/logger.js';
-import { createKit } from '../../lib/kit.js';
 import { orOutage } from '../../lib/links/link.js';
 import type { KitOptions } from '../../lib/options.js';
 import { printable } from '../../lib/runtime/message.js';
+import { withKit } from './with-kit.js';
 
 export interface SearchFlags {
   readonly limit?: number;
@@ -42,9 +42,7 @@ function printTable(rows: readonly (readonly string[])[]): void {
 
 /** Searches as a client would, and shows where each row came from and why it matched. */
 export async function search(options: KitOptions, logger: Logger, term: string, flags: SearchFlags): Promise<void> {
-  const kit = createKit({ ...options, logger });
-  try {
-    for (const warning of options.warnings ?? []) logger.warn({}, warning);
+  await withKit(options, logger, async ({ kit }) => {
     // An engine of its own is left as it is. A store whose listing fails has been logged, and is asked live.
     if (typeof options.index?.engine !== 'object') await orOutage(kit.index.refresh());
     const accessToken = process.env.MATRIX_ACCESS_TOKEN;
@@ -66,7 +64,5 @@ export async function search(options: KitOptions, logger: Logger, term: string, 
       printTable([['USER', 'MATCH', 'SOURCE', 'NAME'], ...rows]);
     }
     if (limited && !flags.json) console.error('There may be more.');
-  } finally {
-    await kit.close();
-  }
+  });
 }

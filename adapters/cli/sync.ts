@@ -1,10 +1,10 @@
-import type { AccountAction, SyncOptions, SyncReport } from '../../lib/accounts/service.js';
+import type { AccountAction, AccountSyncOptions, AccountSyncReport } from '../../lib/accounts/service.js';
 import type { Logger } from '../../lib/contracts/logger.js';
-import { createKit } from '../../lib/kit.js';
 import type { KitOptions } from '../../lib/options.js';
 import { printable } from '../../lib/runtime/message.js';
+import { withKit } from './with-kit.js';
 
-export interface SyncFlags extends Omit<SyncOptions, 'signal'> {
+export interface SyncFlags extends Omit<AccountSyncOptions, 'signal'> {
   readonly json?: boolean;
 }
 
@@ -18,9 +18,9 @@ const WORDS: Record<AccountAction['action'], readonly [string, string]> = {
   hold: ['held back', 'would hold'],
 };
 
-function linesOf({ dryRun, actions, heldBack, unknown = [] }: SyncReport): string[] {
+function linesOf({ dryRun, actions, heldBack, unknown = [] }: AccountSyncReport): string[] {
   const done = actions.map(
-    ({ userId, action, reason }) => `${WORDS[action][dryRun ? 1 : 0].padEnd(13)}${userId}: ${reason}`,
+    ({ userId, action, reason }) => `${(WORDS[action]?.[dryRun ? 1 : 0] ?? action).padEnd(13)}${userId}: ${reason}`,
   );
   const heading =
     'No store knows these accounts, so the kit will never touch them. Lock by hand those whose owner has left:';
@@ -34,14 +34,10 @@ function linesOf({ dryRun, actions, heldBack, unknown = [] }: SyncReport): strin
 
 /** Resolves to the exit status. */
 export async function sync(options: KitOptions, logger: Logger, flags: SyncFlags): Promise<number> {
-  const kit = createKit({ ...options, logger });
-  try {
-    for (const warning of options.warnings ?? []) logger.warn({}, warning);
+  return withKit(options, logger, async ({ kit }) => {
     const report = await kit.accounts.sync(flags);
     for (const why of report.heldBack) logger.warn({}, `accounts: ${why}`);
     console.log(flags.json ? JSON.stringify(report) : linesOf(report).map(printable).join('\n'));
     return report.heldBack.length > 0 ? 1 : 0;
-  } finally {
-    await kit.close();
-  }
+  });
 }

@@ -12,6 +12,7 @@ import type {
   ListingChanges,
   SearchIndex,
 } from '../../lib/contracts/search-index.js';
+import { IS_OUTDATED } from '../../lib/search/outdated.js';
 import { withEntry } from '../../lib/search/records.js';
 import { Cluster } from './cluster.js';
 import { FORMAT, OLDEST_SEARCHABLE_FORMAT } from './document.js';
@@ -34,7 +35,7 @@ function refuseNewer({ index, meta }: Generation): void {
 
 /** The index on OpenSearch or Elasticsearch. It keeps no state of its own, so any number of kits can share one. */
 export class EngineIndex implements SearchIndex {
-  isOutdated = false;
+  [IS_OUTDATED] = false;
   readonly #cluster: Cluster;
   readonly #generations: Generations;
   readonly #live: Documents;
@@ -55,7 +56,7 @@ export class EngineIndex implements SearchIndex {
   async listings(context: CallContext): Promise<ReadonlyMap<string, number>> {
     const { current } = await this.#generations.survey(context);
     if (current) refuseNewer(current);
-    this.isOutdated = current !== undefined && current.meta.format < FORMAT;
+    this[IS_OUTDATED] = current !== undefined && current.meta.format < FORMAT;
     return new Map(current && current.meta.format >= OLDEST_SEARCHABLE_FORMAT ? current.meta.listings : []);
   }
 

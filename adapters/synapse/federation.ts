@@ -33,7 +33,7 @@ export function federationOf(findServer: FindServer, own: SynapseApi, adminToken
 
     async deliverInvite(serverName, { address, userId: mxid, roomId, sender, signed }, context) {
       const server = findServer(serverName, context);
-      if (!server) return { refused: false, reason: `no address is configured for ${serverName}` };
+      if (!server) return { isFinal: false, reason: `no address is configured for ${serverName}` };
       const binding = { medium: 'email', address, mxid };
       // The specification says PUT, which Synapse refuses.
       const call = { method: 'POST', url: `${server.base}/_matrix/federation/v1/3pid/onbind` };
@@ -50,7 +50,7 @@ export function federationOf(findServer: FindServer, own: SynapseApi, adminToken
         throw server.api.failure(call, `answered ${status}, and not as a homeserver does`);
       const mend = status === 404 ? '. That listener needs the resource "federation".' : '';
       return {
-        refused: status === 403 && E.isRight(error),
+        isFinal: status === 403 && E.isRight(error),
         reason: server.api.failure(call, `answered ${status}${mend}`).reason,
       };
     },

@@ -31,7 +31,7 @@ const User = t.type({
 const Errors = t.type({ errors: t.UnknownArray });
 
 function locksOf({ url, clientId, clientSecret, ...http }: MasOptions & HttpSettings): AccountLocks {
-  const client = new HttpClient('MAS', http);
+  const client = new HttpClient('mas', http);
   const paced = new PacedCalls();
   const credentials = new ClientCredentials(client, {
     tokenUrl: `${url}/oauth2/token`,

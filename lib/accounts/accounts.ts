@@ -11,7 +11,7 @@ import type { Listings, Snapshots } from './listings.js';
 import { Managed, RECORDS } from './records.js';
 import { HasWork, type Mode, Run, type Site } from './run.js';
 import { Scans } from './scans.js';
-import type { SyncOptions, SyncReport } from './service.js';
+import type { AccountSyncOptions, AccountSyncReport } from './service.js';
 import type { AccountSettings } from './settings.js';
 import { Turns } from './turns.js';
 import { updateAccounts } from './updates.js';
@@ -41,7 +41,7 @@ export class Accounts {
       isDenied(userId) ? 'it is in auth.deny' : isExempt(userId) ? 'it is in accounts.exempt' : undefined;
     const scans = new Scans();
     const records = new ShardedTable(core.state, RECORDS, Managed, () => scans.noteChangedRecord());
-    this.#site = { ...parts, records, scans, exemptionOf, warned: new Set() };
+    this.#site = { ...parts, records, scans, isDenied, exemptionOf, warned: new Set() };
     this.#listings = listings;
     const count = (test: (record: Managed) => boolean): number => [...records.copy.values()].filter(test).length;
     core.metrics.gauge('accounts_locked', 'Accounts that the kit has locked.', () =>
@@ -50,7 +50,7 @@ export class Accounts {
     core.metrics.gauge('accounts_held_back', 'Locks that the last run did not dare to make.', () => this.#heldBack);
   }
 
-  async sync({ dryRun = false, force = false, forgetStore: name, signal }: SyncOptions): Promise<SyncReport> {
+  async sync({ dryRun = false, force = false, forgetStore: name, signal }: AccountSyncOptions): Promise<AccountSyncReport> {
     const mode = { force, signal, hasTurn: () => true };
     const snapshots = await this.#listings.fresh(signal);
     const run = await (dryRun

@@ -23,7 +23,7 @@ function partsOf(core: Core, own: AccountSettings, onListed: () => void): Parts 
     core,
     settings: own,
     admin: new Link(homeserver.name, admin, links.environment, { timeout: homeserver.target.timeout }),
-    mas: own.mas && new Link('MAS', own.mas, links.environment),
+    mas: own.mas && new Link('mas', own.mas, links.environment),
     listings: new Listings(core, own.update.length > 0, onListed),
   };
 }
@@ -52,7 +52,7 @@ export const accountsFeature: Feature<
     const load = once(async (): Promise<Accounts> => {
       if (!parts) throw new ConfigError(NO_ADMIN);
       if (core.state.missingMethods.length > 0)
-        throw new ConfigError('accounts: this needs a state with compareAndSet.');
+        throw new ConfigError('accounts: this needs a state with listByPrefix and compareAndSet.');
       return new (await import('./accounts.js')).Accounts(parts);
     });
 

@@ -1,9 +1,9 @@
 /** Locks the accounts of those who have left, and unlocks them when they return. */
 import pLimit from 'p-limit';
-import type { AccountStanding } from '../contracts/accounts.js';
+import type { AccountStatus } from '../contracts/accounts.js';
 import { nameIn } from './evidence.js';
 import type { Managed } from './records.js';
-import { type Change, type Run, setting } from './run.js';
+import { type Change, type Run, withFields } from './run.js';
 import type { AccountAction } from './service.js';
 import { mostLocks } from './settings.js';
 
@@ -24,7 +24,7 @@ const forget: Change = () => undefined;
 const timeOf = (ms: number): string => `${new Date(ms).toISOString().slice(0, 19)}Z`;
 
 /** By the homeserver, and by MAS if locks are there. */
-async function standingOf(run: Run, account: string): Promise<AccountStanding | undefined> {
+async function statusOf(run: Run, account: string): Promise<AccountStatus | undefined> {
   const { admin, mas } = run.site;
   const own = await run.call(admin, 'account', (context) => admin.target.get(account, context));
   if (!own || !mas) return own;
@@ -32,9 +32,16 @@ async function standingOf(run: Run, account: string): Promise<AccountStanding | 
   return there && { ...there, protectedAs: own.protectedAs ?? there.protectedAs };
 }
 
-function verdictOnPresent(userId: string, { locked, goneSince }: Managed, reason: string): Verdict | undefined {
-  if (locked !== undefined) return { userId, account: locked, action: 'unlock', reason };
-  return goneSince === undefined ? undefined : { userId, change: setting({ goneSince: undefined }) };
+function verdictOnPresent(
+  run: Run,
+  userId: string,
+  { locked, goneSince }: Managed,
+  reason: string,
+): Verdict | undefined {
+  // To deny somebody is meant to keep them out, and an unlock would bring their old sessions back.
+  if (locked !== undefined)
+    return run.site.isDenied(userId) ? undefined : { userId, account: locked, action: 'unlock', reason };
+  return goneSince === undefined ? undefined : { userId, change: withFields({ goneSince: undefined }) };
 }
 
 async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promise<Verdict | undefined> {
@@ -42,12 +49,12 @@ async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promi
   const { leavers, grace } = site.settings;
   const exemption = site.exemptionOf(userId);
   if (exemption !== undefined)
-    return verdictOnPresent(userId, record, exemption) ?? { userId, action: 'keep', reason: exemption };
+    return verdictOnPresent(run, userId, record, exemption) ?? { userId, action: 'keep', reason: exemption };
   if (leavers !== 'lock' && record.locked === undefined) return undefined;
 
   const presence = await evidence.presenceOf(userId, record.stores);
   if (presence.is === 'present')
-    return { userId, action: 'keep', reason: presence.where, ...verdictOnPresent(userId, record, presence.where) };
+    return { userId, action: 'keep', reason: presence.where, ...verdictOnPresent(run, userId, record, presence.where) };
   if (leavers !== 'lock' || record.stores.length === 0) return undefined;
   if (presence.is === 'unproven')
     return record.locked === undefined
@@ -56,7 +63,7 @@ async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promi
 
   const since = record.goneSince ?? presence.until;
   const reason = `gone from ${[...new Set(record.stores.map(nameIn))].join(' and ')} since ${timeOf(since)}`;
-  const change = record.goneSince === undefined ? setting({ goneSince: since }) : undefined;
+  const change = record.goneSince === undefined ? withFields({ goneSince: since }) : undefined;
   const account = record.locked ?? (await run.accounts()).get(userId)?.id;
   // Whoever gets this ID later is not managed until a store lists them.
   if (account === undefined) return { userId, change: forget };
@@ -64,13 +71,13 @@ async function verdictOnAbsent(run: Run, userId: string, record: Managed): Promi
   if (grace > 0 && presence.from < since + grace)
     return { userId, action: 'wait', reason: `${reason}, and to be locked after ${timeOf(since + grace)}`, change };
 
-  const standing = await standingOf(run, account);
+  const status = await statusOf(run, account);
   // A deactivated account can be opened again, and would then still have our lock.
-  if (standing?.isDeactivated && record.locked !== undefined) return undefined;
-  if (!standing || standing.isDeactivated) return { userId, change: forget };
-  if (standing.protectedAs !== undefined)
-    return { userId, action: 'keep', reason: `${reason}, but ${standing.protectedAs}`, change };
-  if (!standing.isLocked) return { userId, account, action: 'lock', reason, change };
+  if (status?.isDeactivated && record.locked !== undefined) return undefined;
+  if (!status || status.isDeactivated) return { userId, change: forget };
+  if (status.protectedAs !== undefined)
+    return { userId, action: 'keep', reason: `${reason}, but ${status.protectedAs}`, change };
+  if (!status.isLocked) return { userId, account, action: 'lock', reason, change };
   return record.locked === undefined
     ? { userId, action: 'keep', reason: 'somebody else has locked it', change }
     : undefined;
@@ -89,7 +96,7 @@ export async function judge(run: Run): Promise<Verdict[]> {
     const record = records.get(userId);
     if (!record) continue;
     if (!absent.has(userId))
-      verdicts.push(verdictOnPresent(userId, record, `${evidence.listedIn(userId) ?? 'a store'} lists them again`));
+      verdicts.push(verdictOnPresent(run, userId, record, `${evidence.listedIn(userId) ?? 'a store'} lists them again`));
     else if (mode.hasTurn(userId, true)) toAsk.push([userId, record]);
     else if (record.locked === undefined) others.push([userId, record]);
   }
@@ -132,21 +139,21 @@ async function setLocked(run: Run, account: string, isLocked: boolean): Promise<
 
 async function lock(run: Run, { userId, account = '', reason = '' }: Verdict): Promise<void> {
   // It may have been a while since the verdict, and a lock that somebody else has set meanwhile is not ours.
-  const standing = run.mode.kind === 'act' ? await standingOf(run, account) : { isLocked: false };
-  if (!standing || standing.isLocked) return;
-  await run.write(new Map([[userId, setting({ locked: account })]]));
+  const status = run.mode.kind === 'act' ? await statusOf(run, account) : { isLocked: false };
+  if (!status || status.isLocked) return;
+  await run.write(new Map([[userId, withFields({ locked: account })]]));
   await setLocked(run, account, true);
   run.note(account, 'lock', reason);
 }
 
 async function unlock(run: Run, { userId, account = '', reason = '' }: Verdict): Promise<void> {
-  const standing = await standingOf(run, account);
-  if (standing?.isLocked && standing.isDeactivated) return;
-  if (standing?.isLocked) {
+  const status = await statusOf(run, account);
+  if (status?.isLocked && status.isDeactivated) return;
+  if (status?.isLocked) {
     await setLocked(run, account, false);
     run.note(account, 'unlock', reason);
   }
-  await run.write(new Map([[userId, setting({ locked: undefined, goneSince: undefined })]]));
+  await run.write(new Map([[userId, withFields({ locked: undefined, goneSince: undefined })]]));
 }
 
 /** While somebody is in doubt, a rise is not taken for the usual state of a store. */

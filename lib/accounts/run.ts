@@ -19,6 +19,7 @@ export interface Site {
   readonly mas: Link<AccountLocks> | undefined;
   readonly records: ShardedTable<Managed>;
   readonly scans: Scans;
+  isDenied(userId: string): boolean;
   /** Why an ID is never touched, if it is in `auth.deny` or `exempt`. */
   exemptionOf(userId: string): string | undefined;
   /** What has been warned of, and need not be again at each run. */
@@ -147,7 +148,7 @@ export class Run {
 }
 
 /** Changes some fields of a record, if it is still there. */
-export const setting =
+export const withFields =
   (fields: Partial<Managed>): Change =>
   (record) =>
     record && { ...record, ...fields };

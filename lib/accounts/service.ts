@@ -6,13 +6,15 @@ export interface AccountAction {
    * - `wait`: they are gone, but not yet for `grace`.
    * - `keep`: no listing has them, and there is a reason not to lock.
    * - `hold`: they may have left, and the kit has no proof or no leave to act.
+   *
+   * A later release may have more kinds.
    */
-  readonly action: 'lock' | 'unlock' | 'update' | 'wait' | 'keep' | 'hold';
+  readonly action: 'lock' | 'unlock' | 'update' | 'wait' | 'keep' | 'hold' | (string & {});
   readonly reason: string;
 }
 
 /** How a run went. */
-export interface SyncReport {
+export interface AccountSyncReport {
   readonly dryRun: boolean;
   readonly actions: readonly AccountAction[];
   /** Why it had to hold back, if it did, each in a sentence with its mend. */
@@ -22,7 +24,7 @@ export interface SyncReport {
 }
 
 /** How to run. */
-export interface SyncOptions {
+export interface AccountSyncOptions {
   /** Changes nothing, neither at the homeserver nor in the state. */
   readonly dryRun?: boolean;
   /** Locks more than `maxLocks`. It never locks without proof. */
@@ -39,5 +41,5 @@ export interface AccountService {
    *
    * @throws UnavailableError when the homeserver or the state is down. What was done until then is in the log.
    */
-  sync(options?: SyncOptions): Promise<SyncReport>;
+  sync(options?: AccountSyncOptions): Promise<AccountSyncReport>;
 }

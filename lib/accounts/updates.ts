@@ -3,14 +3,17 @@
  * changes. When none is remembered yet, only what is empty is filled.
  */
 import type { AccountProfile } from '../contracts/accounts.js';
+import { UnavailableError } from '../contracts/errors.js';
 import type { Threepid } from '../contracts/people.js';
-import { foldCase } from '../matrix/threepid.js';
+import { orOutage } from '../links/link.js';
+import { foldCase, threepidKey } from '../matrix/threepid.js';
 import { parseUserId } from '../matrix/user-id.js';
 import { compact } from '../runtime/compact.js';
+import { ownersOf } from '../stores/owners.js';
 import type { Details } from './listed-people.js';
 import type { Photo } from './photos.js';
 import type { Followed, Managed } from './records.js';
-import { type Change, type Run, setting } from './run.js';
+import { type Change, type Run, withFields } from './run.js';
 import { listedDetails, mayHaveMore, type Wanted, wantedFor } from './wanted.js';
 
 // A kill before they are written only has the next run find these accounts right already.
@@ -19,7 +22,7 @@ const RECORDS_PER_WRITE = 200;
 const isSame = (a: readonly string[] | undefined, b: readonly string[] | undefined): boolean =>
   a?.length === b?.length && (a?.length === 1 ? a[0] === b?.[0] : (a ?? []).every((each) => b?.includes(each)));
 
-const markOf = (avatar: string | Photo | undefined): string | undefined =>
+const avatarKeyOf = (avatar: string | Photo | undefined): string | undefined =>
   typeof avatar === 'object' ? avatar.digest : avatar;
 
 /** A quick look, which asks nobody. */
@@ -49,7 +52,7 @@ async function matchAccounts(run: Run): Promise<void> {
   const found = [...(await run.accounts())].filter(
     ([userId]) => records.has(userId) && records.get(userId)?.account === undefined,
   );
-  await run.write(new Map(found.map(([userId, { id }]) => [userId, setting({ account: id })])));
+  await run.write(new Map(found.map(([userId, { id }]) => [userId, withFields({ account: id })])));
   await run.summarise('accounts', total);
 }
 
@@ -75,7 +78,7 @@ async function avatarFor(
 ): Promise<string | undefined> {
   const { admin } = run.site;
   const last = record.followed?.avatar;
-  if (avatar === undefined || (last === undefined ? now.avatarUrl : last === markOf(avatar))) return undefined;
+  if (avatar === undefined || (last === undefined ? now.avatarUrl : last === avatarKeyOf(avatar))) return undefined;
   if (avatar === '') return now.avatarUrl && [last, record.upload?.url].includes(now.avatarUrl) ? '' : undefined;
   if (typeof avatar === 'string') return avatar === now.avatarUrl ? undefined : avatar;
   if (record.upload?.digest === avatar.digest)
@@ -86,17 +89,30 @@ async function avatarFor(
     run.warnOnce(`the photo of ${userId} is not used: ${url.refused}`);
     return undefined;
   }
-  await run.write(new Map([[userId, setting({ upload: { digest: avatar.digest, url } })]]));
+  await run.write(new Map([[userId, withFields({ upload: { digest: avatar.digest, url } })]]));
   return url;
 }
 
-/** `followed` lacks any address that another account holds, so that it is tried again. */
+/** Why an account may not get an address now, if that is so. Whoever has an address can reset the password of its account. */
+async function obstacleTo(run: Run, { userId }: Subject, threepid: Threepid): Promise<string | undefined> {
+  const { admin, core } = run.site;
+  const owners = await orOutage(ownersOf(core.stores, [threepid], core.realm, { signal: run.mode.signal }));
+  if (owners instanceof UnavailableError) return 'waits for a store that is down';
+  const owner = owners.get(threepidKey(threepid));
+  if (owner !== undefined && owner?.toLowerCase() !== userId.toLowerCase())
+    return `is not used, since a store gives it to ${owner ?? 'several people'}`;
+  // Synapse would take it from its holder without a word.
+  const holder = await run.call(admin, 'account', (context) => admin.target.holderOf(threepid, context));
+  return holder === undefined ? undefined : `stays with ${holder}, who has it`;
+}
+
+/** `followed` lacks any address that is somebody else's, so that it is tried again. */
 async function addressesFor(
   run: Run,
-  { account, record, now }: Subject,
+  subject: Subject,
   emails: readonly string[],
 ): Promise<{ threepids: Threepid[] | undefined; followed: string[] }> {
-  const { admin } = run.site;
+  const { account, record, now } = subject;
   const [last, own = []] = [record.followed?.emails, now.threepids];
   const held = own.filter(({ medium }) => medium === 'email').map(({ address }) => foldCase(address));
   const isNew = (address: string): boolean =>
@@ -104,12 +120,11 @@ async function addressesFor(
   const [added, taken]: [Threepid[], string[]] = [[], []];
   for (const address of emails.filter(isNew)) {
     const threepid = { medium: 'email', address };
-    // Synapse would take it from its holder without a word.
-    const holder = await run.call(admin, 'account', (context) => admin.target.holderOf(threepid, context));
-    if (holder === undefined) added.push(threepid);
+    const obstacle = await obstacleTo(run, subject, threepid);
+    if (obstacle === undefined) added.push(threepid);
     else {
       taken.push(address);
-      run.warnOnce(`an address that a store gives ${account} stays with ${holder}, who has it`);
+      run.warnOnce(`an address that a store gives ${account} ${obstacle}`);
     }
   }
   const isDropped = ({ medium, address }: Threepid): boolean =>
@@ -136,7 +151,7 @@ async function update(run: Run, userId: string, record: Managed, followsEmail: b
   const emails = followsEmail ? wanted?.emails : undefined;
   const next = {
     ...followed,
-    ...compact({ name: wanted?.name, emails: emails && [...emails], avatar: markOf(wanted?.avatar) }),
+    ...compact({ name: wanted?.name, emails: emails && [...emails], avatar: avatarKeyOf(wanted?.avatar) }),
   };
   const isKnown = (): boolean =>
     next.name === followed.name && next.avatar === followed.avatar && isSame(next.emails, followed.emails);
@@ -187,7 +202,7 @@ export async function updateAccounts(run: Run): Promise<void> {
     const record = records.get(userId);
     if (!record || run.site.exemptionOf(userId) !== undefined) continue;
     const followed = await update(run, userId, record, !isUnderMas);
-    if (followed) unwritten.set(userId, setting({ followed }));
+    if (followed) unwritten.set(userId, withFields({ followed }));
     if (unwritten.size < RECORDS_PER_WRITE && run.mode.kind !== 'look') continue;
     await run.write(unwritten);
     unwritten.clear();

@@ -18,7 +18,7 @@ export interface AccountSource {
 }
 
 /** Whether an account can be used, and whether it is ours to touch. */
-export interface AccountStanding {
+export interface AccountStatus {
   readonly isLocked: boolean;
   readonly isDeactivated: boolean;
   /** Why it must be left alone, in words such as `a server admin`. */
@@ -28,7 +28,7 @@ export interface AccountStanding {
 /** Where accounts are locked: the homeserver, or Matrix Authentication Service. A lock can be undone, and destroys nothing. */
 export interface AccountLocks {
   /** `undefined` if there is no such account. */
-  get(userId: string, context: CallContext): Promise<AccountStanding | undefined>;
+  get(userId: string, context: CallContext): Promise<AccountStatus | undefined>;
   /** Only for an account that `get` has just found. */
   setLocked(userId: string, isLocked: boolean, context: CallContext): Promise<void>;
   /** Called by `kit.close()`. */
@@ -43,9 +43,9 @@ export interface AccountProfile {
 }
 
 /** A homeserver's admin API. Its calls pace themselves, and wait out a 429. */
-export interface AccountAdmin extends AccountLocks {
+export interface AccountAdmin extends Omit<AccountLocks, 'close'> {
   readonly accounts: AccountSource;
-  get(userId: string, context: CallContext): Promise<(AccountStanding & AccountProfile) | undefined>;
+  get(userId: string, context: CallContext): Promise<(AccountStatus & AccountProfile) | undefined>;
   /** Sets the fields that are given, of an account that `get` has just found. `threepids` replaces them all, and `''` removes an avatar. */
   setProfile(
     userId: string,

@@ -47,14 +47,14 @@ export interface Federation {
     context: CallContext,
   ): Promise<Readonly<Record<string, string>> | 'unknown-server' | 'not-served'>;
   /**
-   * Calls `onbind`, once. It gives a reason only if the server is known to have done nothing, and `refused` says that it never will.
+   * Calls `onbind`, once. It gives a reason only if the server is known to have done nothing, and `isFinal` says that it never will.
    * It throws if the outcome is not known.
    */
   deliverInvite(
     serverName: string,
     invite: RedeemedInvite,
     context: CallContext,
-  ): Promise<'done' | { readonly refused: boolean; readonly reason: string }>;
+  ): Promise<'done' | { readonly reason: string; readonly isFinal: boolean }>;
   /** Somebody's membership of a room, or `none` if they never had one. `undefined` if it cannot be told. */
   membershipOf?(roomId: string, userId: string, context: CallContext): Promise<string | undefined>;
 }

@@ -92,8 +92,6 @@ export interface SearchIndex {
     full: boolean,
     context: CallContext,
   ): Promise<boolean>;
-  /** Whether `listings` last found an older format, which the next write brings up to date. The kit then lists without delay. */
-  readonly isOutdated?: boolean;
   /** Called by `kit.close()`. */
   close?(): Promise<void>;
 }

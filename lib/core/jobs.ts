@@ -1,12 +1,9 @@
 import { KitError } from '../contracts/errors.js';
 import type { Logger } from '../contracts/logger.js';
-import { messageOf } from '../runtime/message.js';
-import { Schedule } from '../runtime/schedule.js';
 import { endsWithin } from '../runtime/waiting.js';
 import { Lease } from '../state/lease.js';
 import type { State } from '../state/state.js';
 
-const LEASE_MS = 30_000;
 const CLOSE_WAIT_MS = 5000;
 
 /** Work that only one at a time may do, of all the kits and commands on one state. */
@@ -14,7 +11,7 @@ export interface Job<T = unknown> {
   /** Runs with the same name exclude each other. */
   readonly name: string;
   /** Milliseconds for which a process that dies in a run holds up the others. */
-  readonly lease?: number;
+  readonly lease: number;
   /** It must stop when `signal` fires: the kit is closing, or another may be taking over. */
   run(signal: AbortSignal): Promise<T>;
 }
@@ -23,33 +20,12 @@ export interface Job<T = unknown> {
 export class Jobs {
   readonly #state: State;
   readonly #logger: Logger;
-  readonly #schedules: { readonly schedule: Schedule<boolean>; readonly repeats: boolean }[] = [];
   readonly #runs = new Map<AbortController, Promise<unknown>>();
-  #hasStarted = false;
   #closed: KitError | undefined;
 
   constructor(state: State, logger: Logger) {
     this.#state = state;
     this.#logger = logger;
-  }
-
-  /**
-   * A job for the background of a started kit, whose failures are logged. With `every`, it runs at the start and then that many
-   * milliseconds after each run, or sooner after a failure. `trigger` asks for a run that begins after the call.
-   * Several triggers may share one run, and one before the start does nothing.
-   */
-  add(job: Job & { readonly every?: number }): { trigger(): void } {
-    const schedule = new Schedule(
-      () => this.#runLogged(job),
-      job.every ?? 0,
-      (wentWell) => wentWell,
-    );
-    this.#schedules.push({ schedule, repeats: job.every !== undefined });
-    return {
-      trigger: () => {
-        if (this.#hasStarted) void schedule.run();
-      },
-    };
   }
 
   /** Waits for its turn, runs once and gives the result. The kit need not be started. It rejects if the lease was lost. */
@@ -69,22 +45,16 @@ export class Jobs {
     }
   }
 
-  start(): void {
-    this.#hasStarted = true;
-    for (const { schedule, repeats } of this.#schedules) if (repeats) schedule.start();
-  }
-
   /** Resolves when the leases are given back. That of a run which ignores its signal is left to expire. */
   async close(): Promise<void> {
     this.#closed = new KitError('closed', 'The kit is closed.');
-    for (const { schedule } of this.#schedules) schedule.stop();
     for (const stop of this.#runs.keys()) stop.abort(this.#closed);
     await endsWithin(Promise.allSettled(this.#runs.values()), CLOSE_WAIT_MS);
   }
 
   async #runLeased<T>(job: Job<T>, stop: AbortController): Promise<T> {
     const { name } = job;
-    const lease = new Lease(this.#state, name, job.lease ?? LEASE_MS);
+    const lease = new Lease(this.#state, name, job.lease);
     lease.lost.addEventListener('abort', () => stop.abort(lease.lost.reason));
     await lease.acquire(stop.signal, () => this.#logger.info({ job: name }, `${name}: waiting for another run to end`));
     try {
@@ -93,16 +63,6 @@ export class Jobs {
       return await job.run(stop.signal).finally(() => lease.lost.throwIfAborted());
     } finally {
       await lease.release();
-    }
-  }
-
-  async #runLogged(job: Job): Promise<boolean> {
-    try {
-      await this.runOnce(job);
-      return true;
-    } catch (error) {
-      if (!this.#closed) this.#logger.warn({ job: job.name }, `${job.name}: the run failed: ${messageOf(error)}`);
-      return false;
     }
   }
 }

@@ -65,12 +65,12 @@ export class Lifecycle {
   }
 
   async #start(): Promise<void> {
-    const { stores, jobs, logger } = this.#parts;
+    const { stores, logger } = this.#parts;
     for (const warning of this.#warnings) logger.warn({}, warning);
     await Promise.all(
       stores.map((link) => orOutage(link.call('start', {}, async (context) => link.target.start?.(context)))),
     );
-    if (!this.#closed) for (const work of [jobs, ...this.#background]) work.start();
+    if (!this.#closed) for (const work of this.#background) work.start();
     this.#hasStarted = true;
   }
 

@@ -48,14 +48,16 @@ export interface CoreOptions {
   readonly warnings?: readonly string[];
 }
 
+export const country = textual('a two-letter country code, such as DE', (code) =>
+      isCountry(code.toUpperCase()) ? code.toUpperCase() : undefined,
+    );
+
 export const realmFields = {
   domain: textual("the homeserver's server name, such as example.org", (name) =>
     isServerName(name) ? name : undefined,
   ),
   defaultCountry: optional(
-    textual('a two-letter country code, such as DE', (code) =>
-      isCountry(code.toUpperCase()) ? code.toUpperCase() : undefined,
-    ),
+    country
   ),
   escapeReservedNames: optional(flag),
 };

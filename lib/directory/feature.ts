@@ -9,9 +9,10 @@ export const directoryFeature: Feature<object, { readonly directory: DirectorySe
   create(core) {
     const { homeserver, chargeSearch: charge } = core;
     const maxBody = core.settings.limits.bodyBytes;
+    const search = searcher(core);
     return {
-      services: { directory: directoryService(core) },
-      routes: homeserver && directoryRoutes({ search: searcher(core), homeserver, charge, maxBody }),
+      services: { directory: directoryService(search, homeserver) },
+      routes: homeserver && directoryRoutes({ search, homeserver, charge, maxBody }),
       checks: async () => (await import('./checks.js')).directoryChecks(core),
     };
   },

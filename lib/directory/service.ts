@@ -2,7 +2,7 @@ import type { CallOptions } from '../contracts/call.js';
 import type { Core } from '../core/core.js';
 import { signIn } from '../links/sign-in.js';
 import { appearanceOf } from '../stores/person.js';
-import { type Found, searcher } from './search.js';
+import type { Found, searcher } from './search.js';
 import type { Candidate } from './shortlist.js';
 
 /** A search result. It never carries an address or a role. */
@@ -48,9 +48,7 @@ function toExplainedRow(candidate: Candidate, answer: Found): DirectoryRow {
   return { ...toRow(candidate), match: candidate.rank.kind ?? 'unknown', sources };
 }
 
-export function directoryService(core: Core): DirectoryService {
-  const { homeserver } = core;
-  const search = searcher(core);
+export function directoryService(search: ReturnType<typeof searcher>, homeserver: Core['homeserver']): DirectoryService {
   return {
     async search({ term, limit, explain }, { requester, accessToken, signal } = {}) {
       const caller = accessToken === undefined ? undefined : { accessToken };

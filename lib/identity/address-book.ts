@@ -6,8 +6,14 @@ import { IntList } from '../runtime/arrays.js';
 import { StringTable } from '../runtime/string-table.js';
 import { DigestTable } from './digest-table.js';
 
-const PEPPERS_KEPT = 3;
 const HAS_OTHER_CASES = /[A-Z]|[^ -~]/;
+
+const PEPPERS_KEPT = 3;
+
+/** Keeps what was hashed with the peppers that were set last. */
+export function dropOldPeppers(byPepper: Map<string, unknown>): void {
+  for (const old of [...byPepper.keys()].slice(0, -PEPPERS_KEPT)) byPepper.delete(old);
+}
 
 /** A hashed address that a store knows. */
 export interface Hit {
@@ -61,7 +67,7 @@ export class AddressBook {
     const hashed = this.#hashed.get(pepper) ?? DigestTable.of(this.#spellings.size, digestOf, signal);
     this.#hashed.delete(pepper);
     this.#hashed.set(pepper, hashed);
-    for (const old of [...this.#hashed.keys()].slice(0, -PEPPERS_KEPT)) this.#hashed.delete(old);
+    dropOldPeppers(this.#hashed);
 
     const table = await hashed;
     await table.extend(this.#spellings.size, signal);

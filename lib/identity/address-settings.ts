@@ -2,7 +2,7 @@
 import type { Mail, MailContent, Sender, TextMessage } from '../contracts/messages.js';
 import { type RateLimitOptions, rateLimitSetting } from '../http/rate-limiter.js';
 import { isMailbox } from '../matrix/mailbox.js';
-import { isCountry } from '../matrix/phone.js';
+import { country } from '../core/settings.js';
 import { javaRegex } from '../settings/java-regex.js';
 import { dictionary, isMapping, list, section } from '../settings/section.js';
 import { optional, scalar, type Setting, setting, type ValuesOf, withDefault } from '../settings/setting.js';
@@ -82,9 +82,14 @@ export interface RegistrationOptions {
   /** An address with a pending invite may; on by default. */
   readonly invite?: boolean;
   /** By medium. A domain is `x` exactly, `.x` for its subdomains or `*x` for both. A pattern is a regular expression. */
-  readonly threepid?: Readonly<
-    Record<string, Partial<Record<'domain' | 'pattern', Partial<Record<'whitelist' | 'blacklist', readonly string[]>>>>>
-  >;
+  readonly threepid?: {
+    readonly [Medium in 'email' | 'msisdn']?: {
+      readonly [Rule in 'domain' | 'pattern']?: {
+        readonly whitelist?: readonly string[];
+        readonly blacklist?: readonly string[];
+      };
+    };
+  };
 }
 
 type Bucket = readonly [everySeconds: number, burst: number];
@@ -118,9 +123,7 @@ export const mailFields = {
 export const smsFields = {
   sender: senderOf<TextMessage>('twilioSender(…)'),
   countries: list(
-    textual('a two-letter country code, such as DE', (code) =>
-      isCountry(code.toUpperCase()) ? code.toUpperCase() : undefined,
-    ),
+    country
   ),
   templates: section({ validation: optional(word), unbind: optional(word) }),
   rateLimit: limits([3600, 10], [3600, 5], [60, 50]),

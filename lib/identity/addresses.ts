@@ -155,7 +155,7 @@ export function createAddresses(parts: AddressParts): Addresses {
     invites: inviteService(pending, (address) => core.lifecycle.isRunning && consider(address)),
     consider,
     start() {
-      watcher.start(0);
+      watcher.start();
       postman?.wake();
     },
     async stop() {

@@ -14,11 +14,13 @@ const RECENT_MS = 30_000;
 export class Callers {
   readonly #tokens: Tokens;
   readonly #terms: Terms;
+  readonly #isOpen: (userId: string) => Promise<boolean>;
   readonly #recent = boundedMap<number>(MAX_RECENT);
 
-  constructor(tokens: Tokens, terms: Terms) {
+  constructor(tokens: Tokens, terms: Terms, isOpen: (userId: string) => Promise<boolean>) {
     this.#tokens = tokens;
     this.#terms = terms;
+    this.#isOpen = isOpen;
   }
 
   async owner(request: HttpRequest): Promise<string> {
@@ -32,6 +34,13 @@ export class Callers {
   async consentingOwner(request: HttpRequest): Promise<string> {
     const userId = await this.owner(request);
     await this.requireConsent(userId, request.path);
+    return userId;
+  }
+
+  /** For what sends a message or binds an address, which a leaver's token must not do for the rest of its life. */
+  async activeOwner(request: HttpRequest): Promise<string> {
+    const userId = await this.consentingOwner(request);
+    if (!(await this.#isOpen(userId))) throw new MatrixError(403, 'M_FORBIDDEN', 'Your account is locked or closed.');
     return userId;
   }
 

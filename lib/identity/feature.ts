@@ -27,8 +27,8 @@ export interface Services {
 
 /** An account counts as open unless the homeserver says that it is not. */
 async function isOpen({ homeserver, realm }: Core, userId: string): Promise<boolean> {
-  const accounts = homeserver?.target.accounts;
-  if (!accounts || domainOf(userId) !== realm.domain) return true;
+  const accounts = homeserver?.target.accounts ?? homeserver?.target.admin?.accounts;
+  if (!homeserver || !accounts || domainOf(userId) !== realm.domain) return true;
   const asking = homeserver.call('account check', {}, (context) => accounts.get(userId, context));
   return !(await asking.catch(() => undefined))?.inactive;
 }
@@ -36,7 +36,7 @@ async function isOpen({ homeserver, realm }: Core, userId: string): Promise<bool
 function invitesOf(addresses: LazyAddresses | undefined): InviteService {
   async function service(): Promise<InviteService> {
     if (addresses) return (await addresses.load()).invites;
-    throw new ConfigError('Invites need a homeserver, version 2 of the identity API, and a state with compareAndSet.');
+    throw new ConfigError('Invites need a homeserver, version 2 of the identity API, and a state with listByPrefix and compareAndSet.');
   }
   return {
     list: async () => (await service()).list(),
@@ -66,7 +66,8 @@ export const identityFeature: Feature<Options, Services, typeof sections> = {
     const hashed = offersHashes ? new HashedLookup({ stores, roster, identity, bindings, logger }) : undefined;
     const tokens = new Tokens(state, tokenLifetime, (userId) => isOpen(core, userId));
     const terms = new Terms(state, settings.policy);
-    const shared = { core, name, identity, keys: new Keys(state), callers: new Callers(tokens, terms) };
+    const callers = new Callers(tokens, terms, (userId) => isOpen(core, userId));
+    const shared = { core, name, identity, keys: new Keys(state), callers };
     const addresses: LazyAddresses | undefined = hasAddresses
       ? new LazyAddresses({ ...shared, homeserver, settings: settings.identity })
       : undefined;

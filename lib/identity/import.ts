@@ -28,15 +28,15 @@ export interface OldState {
 }
 
 /** `skipped` counts by the reason. */
-export interface Tally {
+export interface ImportCounts {
   imported: number;
   known: number;
   readonly skipped: Record<string, number>;
 }
 
 /** `take` resolves to whether the item is new, or to why it is skipped. */
-async function tally<T>(items: readonly T[], take: (item: T) => Promise<boolean | string>): Promise<Tally> {
-  const counts: Tally = { imported: 0, known: 0, skipped: {} };
+async function tally<T>(items: readonly T[], take: (item: T) => Promise<boolean | string>): Promise<ImportCounts> {
+  const counts: ImportCounts = { imported: 0, known: 0, skipped: {} };
   for (const item of items) {
     const outcome = await take(item);
     if (typeof outcome === 'string') counts.skipped[outcome] = (counts.skipped[outcome] ?? 0) + 1;
@@ -49,7 +49,7 @@ export async function importState(
   { state }: Core,
   settings: ValuesOf<typeof sections>,
   old: OldState,
-): Promise<Record<keyof OldState, Tally>> {
+): Promise<Record<keyof OldState, ImportCounts>> {
   const keys = new Keys(state);
   const pending = new PendingInvites(state, settings.identity.invites.lifetime);
   const terms = new Terms(state, settings.policy);

@@ -13,8 +13,10 @@ export interface PendingInvite {
    * - `signed`: its link has been opened, and that account has not joined yet.
    * - `unconfirmed`: the homeserver has been told of its owner, and the answer is not known.
    * - `failed`: the homeserver has failed too often.
+   *
+   * A later release may have more kinds.
    */
-  readonly status: 'mailing' | 'waiting' | 'signed' | 'unconfirmed' | 'failed';
+  readonly status: 'mailing' | 'waiting' | 'signed' | 'unconfirmed' | 'failed' | (string & {});
 }
 
 /** The invites by e-mail address that have not reached anybody yet. */

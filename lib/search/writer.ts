@@ -8,6 +8,7 @@ import type { CheckedListing, Row } from '../roster/listing.js';
 import type { Roster } from '../roster/roster.js';
 import type { Source } from '../roster/sources.js';
 import type { IndexFigures } from '../telemetry/metrics.js';
+import { isOutdated } from './outdated.js';
 import type { ListingReport } from './service.js';
 import type { IndexSettings } from './settings.js';
 import { IndexStatus } from './status.js';
@@ -39,6 +40,8 @@ export class IndexWriter implements Follower<ListingReport> {
   readonly #ownListings = new Map<string, { asOf: number; people: number }>();
   /** The sources whose first listing has ended, one way or the other. */
   readonly #tried = new Set<string>();
+  /** The sources whose coming listing need not be written. */
+  readonly #indexedByAnother = new Set<string>();
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -69,7 +72,7 @@ export class IndexWriter implements Follower<ListingReport> {
     return kind === 'people' && this.#parts.settings.enabled;
   }
 
-  async wants({ link: { name } }: Source, asked: boolean): Promise<boolean> {
+  async wants({ link: { name }, ownsAddresses }: Source, asked: boolean): Promise<boolean> {
     const { settings, roster, index } = this.#parts;
     const listings = await this.status.poll().catch((error: unknown) => {
       this.#tried.add(name);
@@ -78,13 +81,18 @@ export class IndexWriter implements Follower<ListingReport> {
     const previous = listings.get(name);
     // Another kit on the same index may just have done it.
     const isAnothers = previous !== undefined && previous !== this.#ownListings.get(name)?.asOf;
-    if (asked || index.target.isOutdated) return true;
-    return !isAnothers || roster.now() - previous >= settings.refresh * 1000 * 0.9;
+    const isDue = !isAnothers || roster.now() - previous >= settings.refresh * 1000 * 0.9;
+    const isNeeded = asked || isDue || isOutdated(index.target);
+    if (isNeeded) this.#indexedByAnother.delete(name);
+    else this.#indexedByAnother.add(name);
+    // Only its own listing tells a kit which IDs and addresses are shared, and login and lookup go by that.
+    return isNeeded || ownsAddresses;
   }
 
   async read(batches: AsyncIterable<readonly Row[]>, listing: CheckedListing): Promise<ListingReport> {
     const { index, logger } = this.#parts;
     const store = listing.source.link.name;
+    if (this.#indexedByAnother.has(store)) return skim(batches, listing);
     const [isFirst, started] = [!this.status.listed.has(store), performance.now()];
     const report = await this.#write(index.target, batches, listing).finally(() => this.#tried.add(store));
     for (const entry of withdrawalsIn(listing)) await this.#put(entry);
@@ -170,6 +178,12 @@ export class IndexWriter implements Follower<ListingReport> {
     const threepids = this.#parts.keepThreepids ? person.threepids : undefined;
     return { userId, source, asOf, displayName, avatarUrl, threepids, roles, keywords };
   }
+}
+
+async function skim(batches: AsyncIterable<readonly Row[]>, listing: CheckedListing): Promise<ListingReport> {
+  const reader = batches[Symbol.asyncIterator]();
+  while (!(await reader.next()).done);
+  return { store: listing.source.link.name, listed: listing.listed, skipped: listing.skipped, changed: 0, removed: 0 };
 }
 
 const removal = (userId: string, source: string, asOf: number): IndexEntry => ({

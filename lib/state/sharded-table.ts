@@ -29,6 +29,7 @@ export class ShardedTable<A> {
   readonly #shards = new Map<number, { keys: readonly string[]; version: number; inTurn: LimitFunction }>();
   readonly #reading = pLimit(READS_AT_ONCE);
   readonly #announcing = pLimit(1);
+  #recounted: number[] | undefined;
   #unannounced: { readonly shards: Set<number>; readonly done: Promise<unknown> } | undefined;
 
   constructor(state: State, name: string, codec: t.Type<A>, listener?: Listener<A>) {
@@ -45,7 +46,7 @@ export class ShardedTable<A> {
 
   /** Resolves once the copy has every change that any kit had finished when this was called. */
   async sync(): Promise<void> {
-    const versions = (await this.#state.get(this.#name, Versions)) ?? [];
+    const versions = (await this.#state.get(this.#name, Versions)) ?? (await this.#recountOnce());
     const loads: Promise<void>[] = [];
     for (let number = 0; number < SHARDS; number++) {
       const version = versions[number] ?? 0;
@@ -102,16 +103,32 @@ export class ShardedTable<A> {
   async announce(key: string): Promise<void> {
     if (!this.#unannounced) {
       const shards = new Set<number>();
-      const raise = (versions: number[] = []): number[] =>
+      const raise = (versions: number[]): number[] =>
         Array.from({ length: SHARDS }, (_, number) => (versions[number] ?? 0) + Number(shards.has(number)));
-      const done = this.#announcing(() => {
+      const done = this.#announcing(async () => {
         this.#unannounced = undefined;
-        return this.#state.update(this.#name, Versions, raise);
+        const { after } = await this.#state.update(this.#name, Versions, (versions) => versions && raise(versions));
+        if (after) return;
+        const found = await this.#recount();
+        await this.#state.update(this.#name, Versions, (versions) => raise(versions ?? found));
       });
       this.#unannounced = { shards, done };
     }
     this.#unannounced.shards.add(shardOf(key));
     await this.#unannounced.done;
+  }
+
+  /** The counts are missing before the first write, but also when their file was damaged and deleted. That must hide no shard. */
+  async #recount(): Promise<number[]> {
+    const stored = new Set<string>();
+    for await (const { key } of this.#state.list(`${this.#name}:`, t.unknown)) stored.add(key);
+    // The time, since a kit that is running may hold any small count from before.
+    return Array.from({ length: SHARDS }, (_, number) => (stored.has(this.#keyOf(number)) ? Date.now() : 0));
+  }
+
+  /** Whoever writes next restores the counts, so an empty table need not be listed at each `sync`. */
+  async #recountOnce(): Promise<number[]> {
+    return (this.#recounted ??= await this.#recount());
   }
 
   #keyOf(number: number): string {

@@ -41,6 +41,10 @@ describe('an index on a real OpenSearch', () => {
     return answer.body;
   }
   const currentIndex = async () => Object.values(await direct('GET', `/${ALIAS}`))[0];
+  /** The old index is deleted last. A test that ended sooner would leave that request to meet the next test's index. */
+  const isMigrated = async () =>
+    (await currentIndex()).mappings._meta.format === FORMAT &&
+    Object.keys(await direct('GET', `/${ALIAS}*`)).length === 1;
 
   for (const release of RELEASES) {
     describe(`as release ${release.version} wrote it`, () => {
@@ -79,7 +83,7 @@ describe('an index on a real OpenSearch', () => {
         });
         await kit.start();
         // Nothing else is asked of the kit until then: an upgrade needs no command.
-        await until(async () => (await currentIndex()).mappings._meta.format === FORMAT, 60_000);
+        await until(isMigrated, 60_000);
         expect((await rejection(kit.index.refresh())).message).to.include('it is down');
         const search = (term, requester) => kit.directory.search({ term }, { requester });
         return { search, describeRecord };
@@ -102,12 +106,12 @@ describe('an index on a real OpenSearch', () => {
         });
         const formats = new Set();
         await until(async () => {
-          const { format } = (await currentIndex()).mappings._meta;
-          formats.add(format);
+          const isDone = await isMigrated();
+          formats.add((await currentIndex()).mappings._meta.format);
           for (const term of ['leon', 'marchnad'])
             expect((await kit.directory.search({ term })).results).to.deep.equal([LEON]);
           await kit.start();
-          return format === FORMAT;
+          return isDone;
         }, 60_000);
         expect([...formats]).to.have.members([...new Set([mappings._meta.format, FORMAT])]);
       });

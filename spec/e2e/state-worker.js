@@ -37,16 +37,13 @@ const TASKS = {
 
   /** Needs tsx, since jobs are not exported. */
   async job() {
-    const [{ assemble }, { FEATURES }] = [await import('../../lib/kit.js'), await import('../../lib/features.js')];
+    const { assemble } = await import('../../lib/kit.js');
     const run = (signal) =>
       new Promise((resolve) => (say('running'), signal.addEventListener('abort', () => resolve(say('stopped')))));
-    const sample = {
-      settings: {},
-      create: ({ jobs }) => (jobs.add({ name: 'tidy', every: 60_000, lease: 2000, run }), { services: {} }),
-    };
     const log = (_, message) => say(message);
     const logger = { debug() {}, info: log, warn: log, error: log };
-    await assemble({ domain: 'example.org', state, logger }, [...FEATURES, sample]).kit.start();
+    const { jobs } = assemble({ domain: 'example.org', state, logger }).core;
+    jobs.runOnce({ name: 'tidy', lease: 2000, run }).catch(({ message }) => say(message));
     await new Promise(() => setInterval(() => undefined, 1000));
   },
 };

@@ -24,13 +24,17 @@ export function isSignedWith(publicKey, { signatures, ...content }) {
   return verify(null, Buffer.from(canonical(content)), key, Buffer.from(signature, 'base64'));
 }
 
-/** A homeserver at which an OpenID token is the user's ID. `onbind` may be replaced, and `members` is what its admin API shows. */
+/** A homeserver at which an OpenID token is the user's ID. `onbind` may be replaced, and its admin API shows `members` and who is `locked`. */
 export async function federatingHomeserver() {
   const { publicKey, privateKey } = generateKeyPairSync('ed25519');
   const key = Buffer.from(publicKey.export({ format: 'jwk' }).x, 'base64url').toString('base64');
   const server = await fakeServer(({ path, query, body }) => {
     if (path.endsWith('/userinfo')) return [200, { sub: query.access_token }];
     if (path.endsWith('/onbind')) return home.onbind(body);
+    if (path.startsWith('/_synapse/admin/v2/users/')) {
+      const name = decodeURIComponent(path.split('/').at(-1));
+      return [200, { name, locked: home.locked.includes(name) }];
+    }
     if (path.endsWith('/state')) {
       const members = Object.entries({ [ALICE]: 'join', ...home.members });
       return [
@@ -46,6 +50,7 @@ export async function federatingHomeserver() {
     ...server,
     servesKeys: true,
     members: {},
+    locked: [],
     onbind: () => [200, {}],
     told: () => server.calls.filter(({ path }) => path.endsWith('/onbind')).flatMap(({ body }) => body.invites),
     authorization(content, { origin = 'example.org', destination = 'matrix.example.org' } = {}) {

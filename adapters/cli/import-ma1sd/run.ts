@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { ConfigError } from '../../../lib/contracts/errors.js';
 import type { Logger } from '../../../lib/contracts/logger.js';
-import { importState, type Tally } from '../../../lib/identity/import.js';
+import { importState, type ImportCounts } from '../../../lib/identity/import.js';
 import { sections } from '../../../lib/identity/settings.js';
 import { assemble } from '../../../lib/kit.js';
 import { section } from '../../../lib/settings/section.js';
@@ -39,7 +39,7 @@ function sourcesIn(document: unknown, directory: string): { keys: string; databa
   return { keys, database };
 }
 
-function describe({ imported, known, skipped }: Tally): string {
+function describe({ imported, known, skipped }: ImportCounts): string {
   const others = Object.entries(skipped).map(([why, count]) => `${count} skipped (${why})`);
   return [`${imported} imported`, `${known} there already`, ...others].join(', ');
 }

@@ -1,11 +1,10 @@
 import { hash } from 'node:crypto';
 import * as t from 'io-ts';
+import { dropOldPeppers } from '../address-book.js';
 import type { Threepid } from '../../contracts/people.js';
 import { Pacer } from '../../runtime/pacer.js';
 import { ShardedTable } from '../../state/sharded-table.js';
 import type { State } from '../../state/state.js';
-
-const PEPPERS_KEPT = 3;
 
 /** As a client hashes it. */
 const spellingOf = ({ medium, address }: Threepid): string => `${address} ${medium}`;
@@ -78,7 +77,7 @@ export class Bindings {
     };
     const hashed = { spellings, ready: fill() };
     this.#hashed.set(pepper, hashed);
-    for (const old of [...this.#hashed.keys()].slice(0, -PEPPERS_KEPT)) this.#hashed.delete(old);
+    dropOldPeppers(this.#hashed);
     return hashed;
   }
 }

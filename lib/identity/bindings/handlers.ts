@@ -48,7 +48,7 @@ export function bindingHandlers({
   const signatures = new ServerSignatures(homeserver, ownNames);
 
   async function bind(request: HttpRequest): Promise<Reply> {
-    const userId = await callers.consentingOwner(request);
+    const userId = await callers.activeOwner(request);
     const { sid, client_secret: secret, mxid } = await readParameters(request, Bind, bodyBytes, MISSING);
     if (mxid !== userId) throw new MatrixError(403, 'M_UNAUTHORIZED', 'You can bind an address only to yourself.');
     const { medium, address } = await validations.proven({ sid, secret }, userId);

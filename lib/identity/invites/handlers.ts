@@ -43,7 +43,7 @@ export function inviteHandlers(
   const admit = admission(site, pending);
 
   async function store(request: HttpRequest): Promise<Reply> {
-    const sender = await callers.consentingOwner(request);
+    const sender = await callers.activeOwner(request);
     const given = await readParameters(request, StoreInvite, bodyBytes, MISSING);
     if (given.sender !== sender)
       throw new MatrixError(403, 'M_UNAUTHORIZED', '"sender" must be the owner of the token.');

@@ -136,14 +136,14 @@ export class Redeemer {
   async #settle(addressed: Addressed): Promise<void> {
     const { roomId, claim } = addressed.invite;
     const membership = claim && (await this.#membership(roomId, claim.userId));
-    if (membership === 'none') await this.#free(addressed, { refused: false, reason: 'its answer was lost' });
+    if (membership === 'none') await this.#free(addressed, { isFinal: false, reason: 'its answer was lost' });
     else if (membership === 'invite' || membership === 'join') await this.#finish(addressed, 'it had arrived');
   }
 
   /** For an invite that is known to have done nothing. */
-  async #free(addressed: Addressed, { refused, reason }: { refused: boolean; reason: string }): Promise<void> {
+  async #free(addressed: Addressed, { isFinal, reason }: { isFinal: boolean; reason: string }): Promise<void> {
     const { address, invite } = addressed;
-    if (refused && Date.now() - invite.since > EVENT_WRITTEN_WITHIN_MS) {
+    if (isFinal && Date.now() - invite.since > EVENT_WRITTEN_WITHIN_MS) {
       await this.#pending.end(address, ({ token }) => token === invite.token);
       this.#log('warn', invite, `the homeserver refused it, so it is dropped: ${reason}`);
       return;
@@ -158,7 +158,7 @@ export class Redeemer {
         ? { ...stored, status, retry: { attempts, dueAt: Date.now() + pause } }
         : undefined,
     );
-    if (!refused)
+    if (!isFinal)
       this.#log('warn', invite, `${status === 'failed' ? 'given up' : 'it will be tried again'}: ${reason}`);
     this.consider(address, pause);
   }

@@ -16,12 +16,12 @@ function fitsDomain(rule: string, domain: string): boolean {
 export async function mayRegister(
   given: Threepid,
   policy: AddressSettings['registration'],
-  pending: PendingInvites | undefined,
+  pending: PendingInvites,
 ): Promise<boolean> {
   const threepid = canonicalThreepid(given);
   if (!threepid) return false;
   const { medium, address } = threepid;
-  if (policy.invite && medium === 'email' && pending) {
+  if (policy.invite && medium === 'email') {
     await pending.sync();
     if (pending.has(address)) return true;
   }

@@ -29,8 +29,8 @@ export class Watcher {
     );
   }
 
-  start(inMs: number): void {
-    this.#alarm.ringIn(inMs);
+  start(): void {
+    this.#alarm.ringIn(0);
   }
 
   stop(): Promise<void> {

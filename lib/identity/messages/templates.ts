@@ -1,7 +1,7 @@
 /** The kit's own messages. */
 import type { MailContent } from '../../contracts/messages.js';
 
-interface Letter {
+interface Wording {
   readonly subject: string;
   readonly heading: string;
   readonly body: string;
@@ -12,7 +12,7 @@ interface Letter {
 const FONT = "-apple-system,'Segoe UI',Roboto,Helvetica,Arial,sans-serif";
 
 /** Styles are inline, since many mail programs drop any others. Nothing is loaded from outside. */
-function mailOf({ subject, heading, body, button, smallPrint }: Letter): MailContent {
+function mailOf({ subject, heading, body, button, smallPrint }: Wording): MailContent {
   const action =
     button &&
     `<p style="margin:28px 0"><a href="${button[1]}" style="display:inline-block;padding:12px 24px;border-radius:8px;background:#0b6b53;color:#ffffff;font-weight:600;text-decoration:none">${button[0]}</a></p>`;

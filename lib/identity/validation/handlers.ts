@@ -45,7 +45,7 @@ export function validationHandlers(site: Site, validations: Validations): Handle
 
   async function requestToken(request: HttpRequest, { medium: name = '' }): Promise<Reply> {
     const medium = mediumNamed(name);
-    const userId = await callers.consentingOwner(request);
+    const userId = await callers.activeOwner(request);
     const given = await readParameters(request, RequestToken, bodyBytes, MISSING);
     const { client_secret: secret } = given;
     if (!/^[\w.=-]{1,255}$/.test(secret)) throw invalid('"client_secret" must be 1 to 255 of 0-9 a-z A-Z . = _ -');

@@ -237,6 +237,19 @@ describe('leavers', () => {
     expect([actionsOf(await sync()).sort(), writes]).to.deep.equal([['keep boss', 'keep bot-1', 'keep root'], []]);
   });
 
+  it('stay locked while they are denied, listed or not, and are unlocked when they are made exempt', async () => {
+    const { store, sync, anotherKit, locked } = await managed(['kim', 'leo', 'pat']);
+    for (const name of ['leo', 'pat']) store.people.delete(name);
+    await sync();
+    const { accounts } = anotherKit({ auth: { deny: ['@leo'] }, accounts: { leavers: 'lock', exempt: ['@pat'] } });
+    await accounts.sync();
+    expect(locked()).to.deep.equal(['leo']);
+    store.people.set('leo', { id: 'leo' });
+    await accounts.sync();
+    expect(locked()).to.deep.equal(['leo']);
+    expect(actionsOf(await sync())).to.include('unlock leo');
+  });
+
   it('are shown by a dry run, with the accounts that no store knows, and nothing changes', async () => {
     const { store, sync, writes, state } = await managed(
       ['kim', 'leo'],

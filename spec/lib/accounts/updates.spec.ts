@@ -33,6 +33,24 @@ describe('an account that follows its store', () => {
     expect(of('pat').displayName).to.equal('Pat');
   });
 
+  it('gets no address that an earlier store gives to somebody else, or might', async () => {
+    const [hr, address] = [storeWith('hr', ['kim']), email('desk@corp.example')];
+    let owners;
+    async function lookup() {
+      if (!owners) throw new Error('it is down');
+      return owners.map((id) => ({ id, threepid: address }));
+    }
+    const { sync, of } = siteFor('email', {}, { stores: [{ name: 'crm', identity: { lookup } }, hr] });
+    hr.people.set('kim', { id: 'kim', threepids: [address] });
+    for (owners of [undefined, ['ana'], ['kim', 'ana']]) {
+      await sync();
+      expect(of('kim').threepids, String(owners)).to.equal(undefined);
+    }
+    owners = ['kim'];
+    await sync();
+    expect(of('kim').threepids).to.deep.equal([address]);
+  });
+
   it("swaps the store's address, and keeps those that the user added", async () => {
     const { says, of } = siteFor('email');
     await says('kim', { threepids: [email('Old@corp.example')] });

@@ -17,7 +17,7 @@ function open(state, options = {}) {
     create({ requireState, jobs }) {
       if (!requireState('sample')) return { services: {} };
       const job = { name: 'tidy', lease: 2000, run, ...options };
-      return { services: { trigger: jobs.add(job).trigger, tidy: (signal) => jobs.runOnce(job, signal) } };
+      return { services: { tidy: (signal) => jobs.runOnce(job, signal) } };
     },
   };
   const log = recordingLogger();
@@ -50,15 +50,14 @@ function manualTimers() {
 }
 
 describe('a job', () => {
-  const every = 60_000;
   let store;
   beforeEach(() => (store = memoryState()));
 
   it('runs on one kit at a time, and passes to another when that is closed', async () => {
-    const [one, other] = [open(store, { every, lease: 600_000 }), open(store, { every })];
-    await one.start();
+    const [one, other] = [open(store, { lease: 600_000 }), open(store)];
+    void one.tidy();
     const { signal } = await one.begins();
-    await other.start();
+    void other.tidy();
     await other.waits();
     expect(other.runs).to.have.length(0);
     await one.close();
@@ -66,9 +65,9 @@ describe('a job', () => {
     expect([signal.aborted, one.log.text('warn')]).to.deep.equal([true, '']);
   });
 
-  it('runs once for a command, after the run of a started kit', async () => {
-    const [server, command] = [open(store, { every, lease: 600_000 }), open(store)];
-    await server.start();
+  it("runs once for a command, after another kit's run", async () => {
+    const [server, command] = [open(store, { lease: 600_000 }), open(store)];
+    void server.tidy();
     const first = await server.begins();
     const result = command.tidy();
     await command.waits();
@@ -90,23 +89,11 @@ describe('a job', () => {
     expect(await store.get('lease:tidy')).to.include('another');
   });
 
-  it('runs once more for all the triggers during a run, also after a failure, which is logged', async () => {
+  it('gives its lease back when it fails', async () => {
     const kit = open(store);
-    await kit.start();
-    kit.trigger();
-    const first = await kit.begins();
-    for (let times = 0; times < 3; times++) kit.trigger();
-    first.fail(new Error('no luck'));
-    (await kit.begins(2)).end();
-    await until(async () => (await store.get('lease:tidy')) === undefined);
-    expect([kit.runs.length, kit.log.text('warn')]).to.deep.equal([2, 'tidy: the run failed: no luck']);
-  });
-
-  it('runs again and again', async () => {
-    const kit = open(store, { every: 1 });
-    await kit.start();
-    for (const count of [1, 2, 3]) (await kit.begins(count)).end();
-    expect(kit.runs[2].signal.aborted).to.equal(false);
+    const outcome = rejection(kit.tidy());
+    (await kit.begins()).fail(new Error('no luck'));
+    expect([(await outcome).message, await store.get('lease:tidy')]).to.deep.equal(['no luck', undefined]);
   });
 
   describe('that runs for long', () => {

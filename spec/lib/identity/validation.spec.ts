@@ -304,3 +304,19 @@ describe('the formats of the identity service', () => {
     );
   });
 });
+
+describe('the token of somebody whose account is locked', () => {
+  it('sends no mail, stores no invite and binds nothing', async () => {
+    const site = await identitySite({ adminToken: 'admin' });
+    const ticket = await site.validate();
+    site.home.locked.push(BOB);
+    const answers = [
+      await site.request('other@partner.example'),
+      await site.invite(GUEST, { as: BOB }),
+      await site.ask('3pid/bind', { as: BOB, body: { ...ticket, mxid: BOB } }),
+    ];
+    expect(answers.map(({ outcome }) => outcome)).to.deep.equal(Array(3).fill('403 M_FORBIDDEN'));
+    expect([site.sender.sent.length, await site.statuses()]).to.deep.equal([1, []]);
+    expect((await site.invite()).status).to.equal(200);
+  });
+});

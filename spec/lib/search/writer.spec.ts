@@ -6,6 +6,7 @@ import { restStore } from '../../../adapters/rest/index.js';
 import { synapse } from '../../../adapters/synapse/index.js';
 import { cast, fakeHomeserver, fakeRestBackend } from '../../../adapters/testing/index.js';
 import { InvalidInputError } from '../../../lib/index.js';
+import { EmbeddedIndex } from '../../../lib/search/embedded/embedded-index.js';
 import { kitWith, listen, rejection, until, using } from '../../support/harness.js';
 import { fixedStore, ids, listedStore, local, never } from '../../support/stores.js';
 
@@ -24,6 +25,20 @@ describe('mirroring stores into the index', () => {
     backend.calls.length = 0;
     expect(await kit.directory.search({ term: 'muller' })).to.deep.include({ limited: false });
     expect([await find(kit, 'muller'), backend.calls]).to.deep.equal([local('juergen.mueller'), []]);
+  });
+
+  it('leaves the writing to a kit that has just listed, and still learns which addresses are shared', async () => {
+    const threepid = { medium: 'email', address: 'desk@corp.example' };
+    const people = ['ana', 'kim'].map((id) => ({ id, threepids: [threepid] }));
+    const store = { ...listedStore('hr', people), identity: { lookup: async () => [{ id: 'ana', threepid }] } };
+    const engine = new EmbeddedIndex();
+    const [first, second] = [1, 2].map(() => kitWith({ stores: [store], index: { engine } }));
+    await first.index.refresh();
+    let writes = 0;
+    engine.replace = async () => void writes++;
+    await second.start();
+    await until(async () => (await second.identity.lookup([threepid])).length === 0);
+    expect([await find(second, 'kim'), writes]).to.deep.equal([local('kim'), 0]);
   });
 
   it('pages through a REST listing', async () => {

@@ -34,6 +34,18 @@ describe('a sharded table', () => {
     );
   });
 
+  it('shows every entry after its counts are lost, before the next write and after it', async () => {
+    const state = memoryState();
+    const running = tableOn(state);
+    await running.sync();
+    for (const key of ['a', 'b', 'c']) await running.update(key, () => 1);
+    await state.delete('counts');
+    const keysIn = async (table) => (await table.sync(), [...table.copy.keys()].sort().join(''));
+    expect([await keysIn(tableOn(state)), await keysIn(running)]).to.deep.equal(['abc', 'abc']);
+    await tableOn(state).update('d', () => 1);
+    expect([await keysIn(tableOn(state)), await keysIn(running)]).to.deep.equal(['abcd', 'abcd']);
+  });
+
   it('takes one read to see that nothing has changed, and one more for a change', async () => {
     const [state, reads] = [memoryState(), []];
     const [writer, reader] = [tableOn(state), tableOn({ ...state, get: (key) => (reads.push(key), state.get(key)) })];
