@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { fewChunks } from './few-chunks.js';
 
 // `npm pack` runs the build, but installs nothing first.
 const require = createRequire(import.meta.url);
@@ -15,11 +16,9 @@ const { build } = await import('esbuild');
 const { commonjs } = await import('./commonjs.js');
 
 const { exports, imports, bin } = JSON.parse(readFileSync('package.json', 'utf8'));
-const targets = [
-  ...Object.values(exports).flatMap((entry) => entry.default ?? []),
-  ...Object.values(imports).filter((target) => !target.includes('*')),
-  ...Object.values(bin),
-];
+const sourceOf = (target) => target.replace(/^(\.\/)?dist\//, '').replace(/\.js$/, '.ts');
+const entries = [...Object.values(exports).flatMap((entry) => entry.default ?? []), ...Object.values(bin)];
+const childProcesses = Object.values(imports).filter((target) => !target.includes('*'));
 const tsc = require.resolve('typescript/bin/tsc');
 
 rmSync('dist', { recursive: true, force: true });
@@ -30,18 +29,22 @@ try {
 }
 
 // Our own files are joined, since loading each by itself took a third of the time to start. No dependency is copied in.
-await build({
-  entryPoints: targets.map((target) => target.replace(/^(\.\/)?dist\//, '').replace(/\.js$/, '.ts')),
+const options = {
   outdir: 'dist',
   outbase: '.',
-  chunkNames: 'shared/[name]-[hash]',
   bundle: true,
-  splitting: true,
   packages: 'external',
-  plugins: [commonjs],
   format: 'esm',
   platform: 'node',
   target: 'node20',
   charset: 'utf8',
+};
+await build({
+  ...options,
+  entryPoints: entries.map(sourceOf),
+  splitting: true,
+  chunkNames: 'shared/[name]-[hash]',
+  plugins: [commonjs, fewChunks],
 });
+await build({ ...options, entryPoints: childProcesses.map(sourceOf), plugins: [commonjs] });
 for (const command of Object.values(bin)) chmodSync(command, 0o755);
