@@ -7,13 +7,13 @@ import { loadConfig } from '../../adapters/config/index.js';
 import { ldapStore } from '../../adapters/ldap/index.js';
 import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { blocksOf } from '../support/docs.js';
-import { folder, kitWith, rejection, until } from '../support/harness.js';
+import { folder, rejection, until } from '../support/harness.js';
 import { entry } from '../support/ldif.js';
-import { kitWithLookup } from '../support/lookup.js';
-import { freePort } from '../support/ports.js';
 import { runCommand } from '../support/process.js';
 import { email, ids, local } from '../support/stores.js';
 import { ModuleStage, secret } from './module-stage.js';
+import { kitWith, kitWithLookup } from './patient.js';
+import { freePort } from './ports.js';
 import { DOMAIN, group, SERVICE_PASSWORD, startSamba, unit, user } from './samba.js';
 import { logIn } from './services.js';
 

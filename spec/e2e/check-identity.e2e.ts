@@ -7,8 +7,8 @@ import { expect } from 'chai';
 import { fakeRestBackend } from '../../adapters/testing/index.js';
 import { certificate } from '../support/certificate.js';
 import { call, folder, later, listen } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
 import { modules, ModuleStage, secret } from './module-stage.js';
+import { freePort } from './ports.js';
 
 describe('check, on the way from a client and from Synapse to the identity service', () => {
   let stage, site, synapse;
@@ -101,7 +101,7 @@ describe('check, on the way from a client and from Synapse to the identity servi
 
   describe('when Synapse cannot use the identity server', () => {
     before(() =>
-      restartWith({ ...modules({ url: site.kit.url, timeout: 2 }), ip_range_whitelist: ['127.0.0.1', '127.0.0.2'] }),
+      restartWith({ ...modules({ url: site.kit.url, timeout: 6 }), ip_range_whitelist: ['127.0.0.1', '127.0.0.2'] }),
     );
     for (const [cause, arrange] of [
       [

@@ -4,7 +4,7 @@ import Sqlite from 'better-sqlite3';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { certificate } from '../support/certificate.js';
-import { freePort } from '../support/ports.js';
+import { freePort } from './ports.js';
 
 export const PASSWORD = 'db-s3cret&#%';
 const reader = (port, password = encodeURIComponent(PASSWORD)) =>

@@ -17,16 +17,25 @@ describe("the demo's page in Chromium", () => {
   after(() => Promise.all([browser?.close(), demo.stop()]));
   beforeEach(async () => {
     errors = [];
-    page = await browser.newPage({ viewport: { width: 1100, height: 652 }, deviceScaleFactor: 1.5 });
-    page.on('request', (request) => request.url().startsWith(url) || errors.push(request.url()));
-    await page.on('pageerror', (error) => errors.push(error)).goto(url);
-    await until(() => page.evaluate('document.activeElement.id === "term"'));
+    await open();
     await shows(...LEONS);
   });
   afterEach(async () => {
     await page.close();
     expect(errors).to.deep.equal([]);
   });
+
+  /** A new page, never a reload, after which the browser restores the scroll position at a time of its own. */
+  async function open(routes = {}) {
+    await page?.close();
+    page = await browser.newPage({ viewport: { width: 1100, height: 652 }, deviceScaleFactor: 1.5 });
+    for (const [pattern, handle] of Object.entries(routes)) await page.route(pattern, handle);
+    page.on('request', (request) => request.url().startsWith(url) || errors.push(request.url()));
+    await page.on('pageerror', (error) => errors.push(error)).goto(url);
+    // Autofocus comes with a frame, which may be after the load, and would scroll a button away from under a click.
+    await page.evaluate('new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)))');
+    await until(() => page.evaluate('document.activeElement.id === "term"'));
+  }
 
   const names = () => page.locator('[role=option] bdi').allTextContents();
   const shows = (...wanted) => until(async () => (await names()).join() === wanted.join());
@@ -82,8 +91,7 @@ describe("the demo's page in Chromium", () => {
   it('shows a name that looks like markup as text', async () => {
     const displayName = '<img src=x onerror=alert(1)> Mallory';
     const results = [{ userId: '@mallory:partner.example', displayName }];
-    await page.route('**/search', (route) => route.fulfill({ json: { results } }));
-    await page.reload();
+    await open({ '**/search': (route) => route.fulfill({ json: { results } }) });
     await shows(displayName);
     expect(await page.locator('img').count()).to.equal(0);
   });
@@ -102,7 +110,8 @@ describe("the demo's page in Chromium", () => {
   it("shows a guest's mail in a sandbox, and none for a colleague or a bad address", async () => {
     await submit('invite', { room: '<b>Ward 7</b>' });
     const mail = page.frameLocator('iframe');
-    expect(await mail.locator('body').textContent()).to.include('<b>Ward 7</b>');
+    // The frame holds an empty document until the mail has loaded.
+    await until(async () => (await mail.locator('body').textContent()).includes('<b>Ward 7</b>'));
     expect(await page.locator('iframe').getAttribute('sandbox')).to.equal('');
     await mail.getByRole('link').click();
     expect(await mail.locator('h1').textContent()).to.equal('You are invited');
@@ -128,8 +137,7 @@ describe("the demo's page in Chromium", () => {
   }
 
   it('says so when the server cannot be reached', async () => {
-    await page.route('**/demo/*', (route) => route.abort());
-    await page.reload();
+    await open({ '**/demo/*': (route) => route.abort() });
     expect(await until(status)).to.include('no longer running');
     expect(await submit('login')).to.include('no longer running');
   });

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { fakeRestBackend } from '../../adapters/testing/index.js';
 import { call, rejection, until } from '../support/harness.js';
 import { ids, local } from '../support/stores.js';
+import { SEARCH_TIMEOUT } from './patient.js';
 import { logIn, matrixClient, Stage } from './services.js';
 
 describe('directory search on a real Synapse', () => {
@@ -9,14 +10,17 @@ describe('directory search on a real Synapse', () => {
 
   before(async () => {
     stage = new Stage();
-    synapse = await stage.synapse({
-      user_directory: { search_all_users: true },
+    synapse = await stage.searchableSynapse({
       allow_guest_access: true,
       public_baseurl: 'http://127.0.0.1',
       rc_user_directory: { per_second: 0.001, burst_count: 60 },
     });
     backend = await stage.keep(fakeRestBackend());
-    kit = await stage.kit({ homeserver: { url: synapse.url }, rest: { enabled: true, host: backend.url } });
+    kit = await stage.kit({
+      homeserver: { url: synapse.url },
+      directory: { timeout: SEARCH_TIMEOUT },
+      rest: { enabled: true, host: backend.url },
+    });
     nginx = await stage.proxy('nginx', { kit: kit.url, synapse: synapse.url });
 
     await synapse.register('alice');

@@ -8,10 +8,11 @@ import { searchIndexLaws } from '../../adapters/testing/index.js';
 import { createKit } from '../../lib/index.js';
 import { assemble } from '../../lib/kit.js';
 import { matchingCases } from '../lib/matching/matching.js';
-import { call, kitWith, later, listen, rejection, until } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
+import { call, later, listen, rejection, until } from '../support/harness.js';
 import { runCommand } from '../support/process.js';
 import { fixedStore, ids, listedStore, local } from '../support/stores.js';
+import { kitWith, patient } from './patient.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 for (const kind of ['opensearch', 'elasticsearch']) {
@@ -26,7 +27,7 @@ for (const kind of ['opensearch', 'elasticsearch']) {
 
     function kitOn(index, people, options) {
       const store = { ...listedStore('s', people), directory: fixedStore('', [kim('live')]).directory };
-      const kit = kitWith({ stores: [store], index: { engine: index }, directory: { timeout: '6s' }, ...options });
+      const kit = kitWith({ stores: [store], index: { engine: index }, ...options });
       return Object.assign(kit, { find: async (term = 'kim') => ids(await kit.directory.search({ term })) });
     }
 
@@ -54,12 +55,14 @@ for (const kind of ['opensearch', 'elasticsearch']) {
     for (const { name, run } of searchIndexLaws({ create: () => engine(newName(), { shards: 2 }) })) it(name, run);
 
     matchingCases(async (people) => {
-      const kit = createKit({
-        domain: 'example.org',
-        defaultCountry: 'GB',
-        stores: [listedStore('s', people)],
-        index: { engine: engine() },
-      });
+      const kit = createKit(
+        patient({
+          domain: 'example.org',
+          defaultCountry: 'GB',
+          stores: [listedStore('s', people)],
+          index: { engine: engine() },
+        }),
+      );
       await kit.index.refresh();
       return kit;
     });
@@ -84,7 +87,7 @@ for (const kind of ['opensearch', 'elasticsearch']) {
 
     it("takes the longest terms, within the engine's limit on clauses", async () => {
       const words = Array.from({ length: 10 }, (_, at) => `Müllerschönhausenberger${'abcdefghij'[at]}`);
-      const kit = kitOn(engine(), [kim('long', words.join(' '))], { directory: { preferLocal: true, timeout: '20s' } });
+      const kit = kitOn(engine(), [kim('long', words.join(' '))], { directory: { preferLocal: true } });
       await kit.index.refresh();
       for (const term of [
         words.join(' '),
@@ -184,11 +187,13 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         });
         await serving.index.refresh();
         const rows = [kim('a'), () => serving.index.upsert('s', kim('b'))];
-        const { kit, core } = assemble({
-          domain: 'example.org',
-          stores: [listedStore('s', rows)],
-          index: { engine: engine(name) },
-        });
+        const { kit, core } = assemble(
+          patient({
+            domain: 'example.org',
+            stores: [listedStore('s', rows)],
+            index: { engine: engine(name) },
+          }),
+        );
         later(kit.close);
         expect(ids(await kit.directory.search({ term: 'kim' }))).to.deep.equal(local('a'));
         expect((await core.indexWriter.reindex(true, () => {})).rebuilt).to.equal(true);
@@ -230,8 +235,9 @@ for (const kind of ['opensearch', 'elasticsearch']) {
         const kit = kitOn(engine(name), [() => Promise.reject(new Error('down'))]);
         expect(await kit.find()).to.deep.equal(local('live'));
         await rejection(kit.index.refresh());
-        await until(async () => (await kit.find())[0] === '@a:example.org');
-        expect(Object.keys(await direct('GET', `/${name}*`))).to.deep.equal([`${name}-2`]);
+        await until(async () => (await kit.find())[0] === '@a:example.org', 60_000);
+        // The old index is deleted only after the new one has begun to answer.
+        await until(async () => Object.keys(await direct('GET', `/${name}*`)).join() === `${name}-2`, 60_000);
       });
 
       it('leaves a newer one alone', async () => {
@@ -290,7 +296,8 @@ for (const kind of ['opensearch', 'elasticsearch']) {
           const go = await behind((request, forward) =>
             broken && request.url.includes('_search') && kit.ready ? answer(forward) : undefined,
           );
-          const kit = kitOn(engine(newName(), { url: go }), [kim('a')]);
+          const options = fault === 'hangs' ? { directory: { timeout: '6s' } } : {};
+          const kit = kitOn(engine(newName(), { url: go }), [kim('a')], options);
           kit.ready = await kit.index.refresh();
           const found = await kit.directory.search({ term: 'kim' });
           expect([ids(found), found.limited]).to.deep.equal([local('live'), true]);

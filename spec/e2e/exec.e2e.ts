@@ -5,8 +5,9 @@ import { loadConfig } from '../../adapters/config/index.js';
 import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { everyExecutable } from '../adapters/exec/every-executable.js';
 import { collect } from '../adapters/exec/scripts.js';
-import { folder, kitWith } from '../support/harness.js';
+import { folder } from '../support/harness.js';
 import { context, email, ids, local } from '../support/stores.js';
+import { kitWith, SEARCH_TIMEOUT } from './patient.js';
 
 describe('the Exec store with a Python script', () =>
   everyExecutable(`#!/usr/bin/env python3
@@ -44,7 +45,7 @@ describe('the Exec examples', () => {
 
   it('serve every feature from the Python store', async () => {
     const options = await loadConfig('examples/exec/store.yaml');
-    const kit = kitWith(options);
+    const kit = kitWith({ ...options, directory: { ...options.directory, timeout: SEARCH_TIMEOUT } });
     const threepid = email('kim.park@corp.example');
     expect(await kit.auth.authenticate({ threepid, password: 'kim.park-password' })).to.include({
       userId: '@kim.park:example.org',

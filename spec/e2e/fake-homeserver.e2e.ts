@@ -19,10 +19,7 @@ const SIDES = {
     };
   },
   async 'a real Synapse'(stage) {
-    const { url, register } = await stage.synapse({
-      user_directory: { search_all_users: true },
-      allow_guest_access: true,
-    });
+    const { url, register } = await stage.searchableSynapse({ allow_guest_access: true });
     const post = async (path, token) => (await call(url + CLIENT + path, { token, body: {} })).body;
     return {
       url,

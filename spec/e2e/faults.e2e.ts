@@ -4,9 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { cast } from '../../adapters/testing/index.js';
 import { call, later, until } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
 import { relay } from '../support/relay.js';
 import { ids, local } from '../support/stores.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 const FAULT_MS = 5000;
@@ -45,13 +45,17 @@ describe('the kit under steady load', () => {
       rest: { enabled: true, host: at('backend'), timeout: '1s', endpoints: { list: '/users' } },
     });
 
-    await kit.says(/rest: indexed/);
+    await kit.ready(() => /rest: indexed/.test(kit.stdout + kit.stderr), 60_000);
     const token = await parts.homeserver.register('kim.park');
     const openId = await call(
       `${parts.homeserver.url}/_matrix/client/v3/user/@kim.park:example.org/openid/request_token`,
       { token, body: {} },
     );
-    const identity = (await call(`${kit.url}/_matrix/identity/v2/account/register`, { body: openId.body })).body.token;
+    // The kit gives the homeserver a second, which one that has just started may miss.
+    const identity = await until(
+      async () => (await call(`${kit.url}/_matrix/identity/v2/account/register`, { body: openId.body })).body.token,
+      60_000,
+    );
     const pepper = (await call(`${kit.url}/_matrix/identity/v2/hash_details`, { method: 'GET', token: identity })).body
       .lookup_pepper;
     const visible = local(...cast.filter(({ roles }) => roles.includes('radiology')).map(({ username }) => username));
@@ -119,10 +123,10 @@ describe('the kit under steady load', () => {
         else relays[name].mode = fault;
         // A slow part is first within the kit's time limits, and then past them.
         for (relays[name].delay of [400, 1300]) await sleep(FAULT_MS / 2);
+        await until(() => outages.has(phase), 60_000).catch(() => expect.fail(`"${phase}" was not felt`));
         if (fault === 'killed') await parts[name].again();
         relays[name].mode = 'pass';
         await recovered();
-        expect(outages, 'the fault was felt').to.include(phase);
       }
     }
     expect([...new Set(wrong)]).to.deep.equal([]);

@@ -6,9 +6,9 @@ import { load } from 'js-yaml';
 import { certificate } from '../support/certificate.js';
 import { call, rejection } from '../support/harness.js';
 import { person, root, SUFFIX, unit } from '../support/ldif.js';
-import { freePort } from '../support/ports.js';
 import { launch } from '../support/process.js';
 import { email, ids, local } from '../support/stores.js';
+import { freePort } from './ports.js';
 import { logIn, Stage } from './services.js';
 
 const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));

@@ -1,17 +1,17 @@
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import KeyvPostgres from '@keyv/postgres';
 import { expect } from 'chai';
 import { Keyv } from 'keyv';
 import { SERVICE_TYPES } from 'matrix-js-sdk';
+import pg from 'pg';
 import { restStore } from '../../adapters/rest/index.js';
 import { keyvState } from '../../adapters/state/index.js';
 import { synapse as synapseAt } from '../../adapters/synapse/index.js';
 import { fakeRestBackend } from '../../adapters/testing/index.js';
 import { certificate } from '../support/certificate.js';
 import { call, kitWith, listen, rejection, until } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
+import { freePort } from './ports.js';
 import { logIn, Stage } from './services.js';
 
 describe('the identity service with a real Synapse', () => {
@@ -47,11 +47,14 @@ describe('the identity service with a real Synapse', () => {
       ...options,
     });
     await kit.start();
+    // A hashed lookup is an outage until the first listing has ended.
+    await kit.index.refresh();
     return { kit, url: await listen(kit.middleware) };
   }
 
   it('lets matrix-js-sdk register, accept the terms and look up, through the command', async () => {
     const kit = await stage.kit({ homeserver: { url: synapse.url }, rest: { enabled: true, ...rest() }, policy });
+    await kit.says(/rest: indexed/);
     const token = await signUp(alice, kit.url);
     const asked = [
       ['Kim.Park@corp.example', 'email'],
@@ -119,8 +122,14 @@ describe('the identity service with a real Synapse', () => {
   it('shares its state between two kits through a real PostgreSQL, whose outage is no dead token', async () => {
     const port = await freePort();
     const postgres = await stage.postgres(port);
+    // The adapter has no listener for an idle connection that breaks, and a kit may use its state at any moment.
+    class Client extends pg.Client {
+      emit(name, ...details) {
+        return name !== 'error' && super.emit(name, ...details);
+      }
+    }
     const store = () =>
-      new KeyvPostgres({ uri: `postgresql://postgres@127.0.0.1:${port}/postgres`, idleTimeoutMillis: 50 });
+      new KeyvPostgres({ uri: `postgresql://postgres@127.0.0.1:${port}/postgres`, Client, maxUses: 1 });
     const one = await embedded({ state: keyvState(new Keyv({ store: store() })) });
     const token = await signUp(alice, one.url);
     const other = await embedded({ state: keyvState(new Keyv({ store: store() })) });
@@ -131,8 +140,6 @@ describe('the identity service with a real Synapse', () => {
     alice.setIdentityServerUrl(other.url);
     expect(await alice.identityHashedLookup([['kim.park@corp.example', 'email']], token)).to.have.length(1);
 
-    // The adapter has no listener for an idle connection that breaks, so let them close first.
-    await once(AbortSignal.timeout(300), 'abort');
     await postgres.stop('SIGINT');
     expect((await details(other)).status).to.equal(503);
     await stage.postgres(port);

@@ -8,7 +8,7 @@ import { loadConfig } from '../../adapters/config/index.js';
 import { callCommand } from '../support/command.js';
 import { configFile, kitWith, until, using } from '../support/harness.js';
 import { federatingHomeserver, identityClient, isSignedWith } from '../support/identity-site.js';
-import { freePort } from '../support/ports.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 const SAMPLE = 'spec/cases/ma1sd-state';

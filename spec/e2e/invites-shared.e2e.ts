@@ -5,7 +5,7 @@ import { callCommand } from '../support/command.js';
 import { until } from '../support/harness.js';
 import { BOB, federatingHomeserver, identityClient, linkIn } from '../support/identity-site.js';
 import { mailServer } from '../support/mail-server.js';
-import { freePort } from '../support/ports.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 describe('two kits on one PostgreSQL state, of which one is killed again and again', () => {

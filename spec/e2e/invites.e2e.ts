@@ -10,9 +10,10 @@ import { blocksOf } from '../support/docs.js';
 import { call, rejection, until } from '../support/harness.js';
 import { linkIn, signUrlIn } from '../support/identity-site.js';
 import { mailServer } from '../support/mail-server.js';
-import { freePort } from '../support/ports.js';
+import { runCommand } from '../support/process.js';
 import { accessibilityFaults, launchChromium } from './browser.js';
 import { ModuleStage, secret } from './module-stage.js';
+import { freePort } from './ports.js';
 import { matrixClient } from './services.js';
 
 const [kitSample, listenerSample] = blocksOf('docs/invites.md', 'yaml').map((text) => load(text));
@@ -60,7 +61,7 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
 
   before(async () => {
     stage = new ModuleStage();
-    smtp = await stage.keep(mailServer());
+    smtp = await stage.keep(mailServer({ port: await freePort() }));
     backend = await stage.keep(fakeRestBackend({ people: ['kim', 'mia'].map(person) }));
     browser = await launchChromium();
     const tls = { ...(await certificate(mkdtempSync(join(stage.root, 'tls-')))), port: await freePort() };
@@ -131,6 +132,21 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
     expect(await join()).to.equal(200);
     await alice.kick(roomId, '@replayer:example.org');
     expect(await join()).to.equal(403);
+  });
+
+  it('lets nobody in by the link of an invite that the command has withdrawn beside the running kit', async () => {
+    const [roomId, guest, address] = [await room(), await user('unwelcome'), 'unwelcome@partner.example'];
+    const invites = (...args) =>
+      runCommand(['invites', ...args, '-c', stage.config(site.settings)], { env: { KIT_SECRET: secret } });
+    await alice.inviteByEmail(roomId, address);
+    const inviteSignUrl = signUrlIn(await smtp.mailTo(address));
+    expect((await invites('list')).stdout).to.include(address);
+
+    const { status, stdout, stderr } = await invites('withdraw', address);
+    expect([status, stdout.split('.')[0]], stderr).to.deep.equal([0, 'Withdrawn: 1']);
+    expect((await invites('list')).stdout).to.not.include(address);
+    await rejection(guest.joinRoom(roomId, { inviteSignUrl }));
+    expect(await membership(roomId, 'unwelcome')).to.equal(undefined);
   });
 
   it('invites into every waiting room as soon as a store has the address, and says where to log in', async () => {
@@ -227,6 +243,8 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
 
   it('lets only invited and listed addresses register', async () => {
     await alice.inviteByEmail(await room(), 'wanted@partner.example');
+    // The kit mails in the background, and the next test takes the mail server away.
+    await smtp.mailTo('wanted@partner.example');
     const outcomeFor = (email) =>
       matrixClient({ baseUrl: site.url })
         .requestRegisterEmailToken(email, 'secret', 1)
@@ -247,7 +265,12 @@ describe('invites and bindings, with a real Synapse, nginx and a mail server', (
     expect(site.kit.stderr).to.not.match(new RegExp(`private_key|client_secret|${secret}`));
     smtp = await stage.keep(mailServer({ port: smtp.port }));
     site.kit = await site.startKit();
-    expect(linkIn(await smtp.mailTo('patient@partner.example'))).to.include('signurl');
+    // A mail that was in hand at the kill is left alone for half a minute.
+    const mailToPatient = until(
+      () => smtp.mails.find(({ recipients }) => recipients.includes('patient@partner.example')),
+      90_000,
+    );
+    expect(linkIn(await mailToPatient)).to.include('signurl');
   });
 
   it('has check try the mail server without sending, and the federation listener', async () => {

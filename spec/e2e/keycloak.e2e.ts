@@ -4,13 +4,14 @@ import { load } from 'js-yaml';
 import { keycloakStore } from '../../adapters/keycloak/index.js';
 import { cast, storeLaws } from '../../adapters/testing/index.js';
 import { blocksOf } from '../support/docs.js';
-import { kitWith, rejection, until } from '../support/harness.js';
+import { rejection, until } from '../support/harness.js';
 import { asAdministrator, CLIENT_SECRET, realmFile, tokenFrom } from '../support/keycloak-realm.js';
-import { freePort } from '../support/ports.js';
 import { runCommand } from '../support/process.js';
 import { collect, context, email, ids, local, phone } from '../support/stores.js';
 import { launchChromium } from './browser.js';
 import { ModuleStage, secret } from './module-stage.js';
+import { kitWith } from './patient.js';
+import { freePort } from './ports.js';
 import { matrixClient } from './services.js';
 
 const addressesOf = ({ threepids }, wanted) =>

@@ -4,9 +4,9 @@ import { Client } from 'ldapts';
 import { ldapStore } from '../../adapters/ldap/index.js';
 import { rejection } from '../support/harness.js';
 import { entry, person, root, SUFFIX, unit } from '../support/ldif.js';
-import { kitWithLookup } from '../support/lookup.js';
-import { freePort } from '../support/ports.js';
 import { runCommand } from '../support/process.js';
+import { kitWithLookup } from './patient.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 describe('real data in the LDAP store, on OpenLDAP', () => {

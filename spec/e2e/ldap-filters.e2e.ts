@@ -6,8 +6,8 @@ import fc from 'fast-check';
 import { ldapStore } from '../../adapters/ldap/index.js';
 import { SEEDED } from '../support/harness.js';
 import { person, root, SUFFIX, unit } from '../support/ldif.js';
-import { freePort } from '../support/ports.js';
 import { collect, context } from '../support/stores.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 // Few and alike, so that a filter often matches some entries and not others. Two are UTF-8 only in pairs.

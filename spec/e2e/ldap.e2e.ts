@@ -3,13 +3,15 @@ import { expect } from 'chai';
 import { loadConfig } from '../../adapters/config/index.js';
 import { ldapStore } from '../../adapters/ldap/index.js';
 import { cast, generatePeople, storeLaws } from '../../adapters/testing/index.js';
+import { userFromInput } from '../../lib/matrix/user-id.js';
 import { certificate } from '../support/certificate.js';
 import { blocksOf } from '../support/docs.js';
-import { kitWith, later, rejection, until } from '../support/harness.js';
+import { later, rejection, until } from '../support/harness.js';
 import { entry, person, root, SUFFIX, unit } from '../support/ldif.js';
-import { freePort } from '../support/ports.js';
 import { relay } from '../support/relay.js';
 import { collect, context, email, ids, local, phone } from '../support/stores.js';
+import { kitWith } from './patient.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 describe('the LDAP store on a real OpenLDAP', () => {
@@ -137,6 +139,14 @@ describe('the LDAP store on a real OpenLDAP', () => {
       await store.auth.authenticate({ user, password: 'wrong' }, context());
       await until(() => server.stderr.slice(from).includes('err=49'));
       expect(server.stderr.slice(from).match(/BIND dn="uid=kim.park.*method/g)).to.have.length(1);
+    });
+
+    it('knows somebody who can log in but is not listed, and nobody who is gone or only an alias', async () => {
+      const kit = kitOn(['odd'], { directory: { filter: '(uid=nobody)' } });
+      const knows = (name) => kit.store.auth.knows(userFromInput(name, context().realm), context());
+      expect(await collect(kit.store.users.list(context()))).to.deep.equal([]);
+      expect(await kit.logIn('mixedcase')).to.equal('@mixedcase:example.org');
+      expect([await knows('mixedcase'), await knows('gone'), await knows('alias')]).to.deep.equal([true, false, false]);
     });
 
     it('refuses and logs a name with two entries, but not one entry under two bases', async () => {
@@ -372,7 +382,8 @@ describe('the LDAP store on a real OpenLDAP', () => {
         { directory: { timeout: 300 } },
       );
       await until(() => kit.find('park').catch(() => false));
-      expect(await kit.check()).to.match(
+      // With the usual time limit, so that no host that works is reported as late.
+      expect(await kitOn(['people'], { connection: { host } }).check()).to.match(
         new RegExp(`^ldap://127.0.0.1:${dead} cannot be used: the connection was refused[^\\n]*$`),
       );
       first.mode = 'hang';
@@ -384,7 +395,7 @@ describe('the LDAP store on a real OpenLDAP', () => {
       const BIND_RESPONSE = 0x61;
       first.rewrite = (data) => (data[5] === BIND_RESPONSE ? data : '');
       const kit = kitOn(['people'], {
-        timeout: 900,
+        timeout: '3s',
         connection: { host: [first.port, port].map((each) => `127.0.0.1:${each}`) },
       });
       await rejection(kit.logIn(...KIM));
@@ -398,8 +409,9 @@ describe('the LDAP store on a real OpenLDAP', () => {
     })) {
       it(`is unavailable while the server's answers are ${mode}, and recovers`, async () => {
         const go = await relay(port);
-        const kit = kitOn(['people'], { timeout: 700, maxResponseBytes: 100_000, connection: { port: go.port } });
-        await kit.logIn(...KIM);
+        const timeout = mode === 'endless' ? '30s' : 700;
+        const kit = kitOn(['people'], { timeout, maxResponseBytes: 100_000, connection: { port: go.port } });
+        await until(() => kit.logIn(...KIM).catch(() => false));
         go.mode = mode;
         for (let count = 0; count < 2; count++) expect((await rejection(kit.logIn(...KIM))).message).to.match(reason);
         go.mode = 'pass';

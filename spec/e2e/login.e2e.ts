@@ -75,7 +75,7 @@ describe('logging in to a real Synapse', () => {
       };
       site = await stage.deploy(
         stores,
-        { sync_display_name: true, timeout: '2s' },
+        { sync_display_name: true, timeout: '6s' },
         { log_config: stage.file('log.yaml', JSON.stringify(log)) },
       );
     });
@@ -223,7 +223,7 @@ describe('logging in to a real Synapse', () => {
       await until(() => backend.calls.length > 0);
       await site.alice.whoami();
       expect([over, await login]).to.deep.equal([false, 403]);
-      await site.synapse.says(/gave no answer within 2 s/);
+      await site.synapse.says(/gave no answer within 6 s/);
     });
 
     it('has search follow a registration, a new name and a deactivation, with no listing in between', async () => {

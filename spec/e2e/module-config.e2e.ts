@@ -1,9 +1,9 @@
 import { join, resolve } from 'node:path';
 import { expect } from 'chai';
 import { listen, until } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
 import { launch } from '../support/process.js';
 import { modules, ModuleStage, oldestSynapse, secret } from './module-stage.js';
+import { freePort } from './ports.js';
 
 describe("the Synapse module's config", () => {
   let stage;

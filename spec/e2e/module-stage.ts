@@ -5,9 +5,13 @@ import { expect } from 'chai';
 import { load } from 'js-yaml';
 import { certificate } from '../support/certificate.js';
 import { blocksOf } from '../support/docs.js';
-import { freePort } from '../support/ports.js';
+import { call } from '../support/harness.js';
 import { runCommand } from '../support/process.js';
+import { SEARCH_TIMEOUT } from './patient.js';
+import { freePort } from './ports.js';
 import { matrixClient, Stage } from './services.js';
+
+const FIRST_LISTINGS_MS = 120_000;
 
 export const secret = 'marked-secret';
 const [kitSample, moduleSample, identitySample] = blocksOf('docs/synapse.md', 'yaml').map((text) => load(text));
@@ -53,12 +57,13 @@ export class ModuleStage extends Stage {
       rest: {},
       'server.port': port,
       homeserver: { url: synapse.url, adminToken, indexUsers: true },
-      directory: { rateLimit: false },
+      directory: { rateLimit: false, timeout: SEARCH_TIMEOUT },
       ...stores,
     };
     const startKit = (more) => this.kit({ ...settings, ...more }, { env: { KIT_SECRET: secret } });
     const kit = await startKit();
     await kit.says(settings.homeserver.indexUsers ? /homeserver: indexed/ : /: indexed/);
+    await kit.ready(async () => (await call(`${kit.url}/ready`, { method: 'GET' })).body.ready, FIRST_LISTINGS_MS);
     const url = await this.proxy('nginx', { kit: kit.url, synapse: synapse.url, tls, pages });
     const accessToken = await synapse.register('alice');
     const alice = matrixClient({ baseUrl: url, accessToken, userId: '@alice:example.org' });

@@ -8,7 +8,7 @@ import { assemble } from '../../lib/kit.js';
 import { memoryState } from '../../lib/state/memory-state.js';
 import { setClock } from '../release/clock.js';
 import { callCommand } from '../support/command.js';
-import { configFile, kitWith, listen, metricsOf, rejection, setEnv } from '../support/harness.js';
+import { configFile, kitWith, later, listen, metricsOf, rejection, setEnv } from '../support/harness.js';
 import { cookieBrowser, relyingParty } from '../support/oidc-browser.js';
 import { collect, email, phone } from '../support/stores.js';
 
@@ -235,6 +235,12 @@ describe('the OpenID Connect provider, with the package openid-client', () => {
   });
 
   describe('slows guessing', () => {
+    // Tries come back with time, one of them after five seconds.
+    beforeEach(() => {
+      const now = performance.now();
+      performance.now = () => now;
+      later(() => delete performance.now);
+    });
     const statuses = async (pending) =>
       (await Promise.all(pending))
         .map(({ status }) => status)

@@ -6,9 +6,9 @@ import { fakeRestBackend } from '../../adapters/testing/index.js';
 import { certificate } from '../support/certificate.js';
 import { blocksOf } from '../support/docs.js';
 import { person, root, SUFFIX, unit } from '../support/ldif.js';
-import { freePort } from '../support/ports.js';
 import { accessibilityFaults, launchChromium } from './browser.js';
 import { ModuleStage } from './module-stage.js';
+import { freePort } from './ports.js';
 import { logIn, matrixClient } from './services.js';
 
 const SECRET = '0123456789abcdef0123456789abcdef';

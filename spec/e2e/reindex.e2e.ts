@@ -23,16 +23,22 @@ describe('moving search from a real Synapse to a real OpenSearch', () => {
 
   /** Kills a reindex once it has written some documents, but not all. */
   async function killHalfway(name, ...flags) {
-    const run = launch(process.execPath, [COMMAND, 'reindex', '-c', config, ...flags]);
+    backend.calls.length = 0;
+    backend.behave({ delay: 400 }, '/users');
+    const run = await stage.keep(launch(process.execPath, [COMMAND, 'reindex', '-c', config, ...flags]));
+    // The later pages never come, so it cannot finish while the engine is slow to show the first ones.
+    await run.ready(() => backend.calls.some(({ body }) => body?.from), 60_000);
+    backend.behave('hang', '/users');
     await run.ready(async () => (await documents(name)) > 0, 60_000);
     await run.stop('SIGKILL');
+    backend.behave('ok');
     expect(await documents(name)).to.be.within(1, CROWD - 1);
   }
 
   before(async () => {
     stage = new Stage();
     [synapse, engine] = await Promise.all([
-      stage.synapse({ allow_guest_access: true, user_directory: { search_all_users: true } }),
+      stage.searchableSynapse({ allow_guest_access: true }),
       stage.engine('opensearch'),
     ]);
     const adminToken = await synapse.register('admin', { admin: true });
@@ -52,7 +58,7 @@ describe('moving search from a real Synapse to a real OpenSearch', () => {
       homeserver: { url: synapse.url, adminToken, indexUsers: true },
       index: { engine: 'opensearch', url: engine.url, name: 'people', refresh: '1h' },
       directory: { rateLimit: false, timeout: '20s' },
-      rest: { enabled: true, host: backend.url, endpoints: { list: '/users' } },
+      rest: { enabled: true, host: backend.url, timeout: '1m', endpoints: { list: '/users' } },
     };
     config = stage.config(settings);
     await setUser('left', { deactivated: true });
@@ -61,9 +67,7 @@ describe('moving search from a real Synapse to a real OpenSearch', () => {
   after(() => stage.close());
 
   it('resumes a first run that was killed, with a progress bar, and then has nothing to do', async () => {
-    backend.behave({ delay: 400 }, '/users');
     await killHalfway('people');
-    backend.behave('ok');
     const { sources, stderr } = await reindex();
     expect(sources.map(({ store, listed }) => [store, listed])).to.deep.equal([
       ['rest', CROWD + 4],
@@ -108,9 +112,7 @@ describe('moving search from a real Synapse to a real OpenSearch', () => {
         );
     })();
     try {
-      backend.behave({ delay: 400 }, '/users');
       await killHalfway('people-next', '--full');
-      backend.behave('ok');
       const { rebuilt, sources } = await reindex();
       expect([rebuilt, sources[0].changed < CROWD]).to.deep.equal([true, true]);
     } finally {

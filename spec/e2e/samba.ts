@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Client } from 'ldapts';
 import { entry } from '../support/ldif.js';
-import { freePort } from '../support/ports.js';
 import { launch } from '../support/process.js';
+import { freePort } from './ports.js';
 
 export const DOMAIN = 'dc=corp,dc=example';
 export const SERVICE_PASSWORD = 'service-s3cret';

@@ -5,8 +5,9 @@ import { join, resolve } from 'node:path';
 import { createClient } from 'matrix-js-sdk';
 import { blocksOf } from '../support/docs.js';
 import { call } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
+import { isListening } from '../support/ports.js';
 import { launch, startServer } from '../support/process.js';
+import { freePort } from './ports.js';
 
 const FIRST_START_MS = 540_000;
 const quiet = { trace() {}, debug() {}, info() {}, warn() {}, error() {}, getChild: () => quiet };
@@ -56,11 +57,12 @@ export class Stage {
     return Object.assign(run, { again: () => this.start(command, args, url, options) });
   }
 
-  /** A script of spec/services, once it has said that it is ready. */
+  /** A script of spec/services, once it has said that it is ready. Its first argument is its port. */
   async service(name, args, ready, options, signal) {
     const run = launch(resolve('spec/services', name), args, options);
     this.#stops.push(() => run.stop(signal));
-    await run.ready(() => ready.test(run.stderr), FIRST_START_MS);
+    // slapd says so before it listens.
+    await run.ready(() => ready.test(run.stderr) && isListening(args[0]), FIRST_START_MS);
     return run;
   }
 
@@ -117,13 +119,34 @@ export class Stage {
     return Object.assign(run, { url, data, register, account, restart, warningsDuring });
   }
 
+  /** A Synapse whose own search finds everybody. Some time after its first start it empties its directory, which is awaited here. */
+  async searchableSynapse(config) {
+    const synapse = await this.synapse({
+      user_directory: { search_all_users: true },
+      background_updates: { sleep_enabled: false },
+      ...config,
+    });
+    const { default: Sqlite } = await import('better-sqlite3');
+    const database = new Sqlite(join(synapse.data, 'homeserver.db'), { readonly: true, timeout: 60_000 });
+    const owed = database.prepare("SELECT 1 FROM background_updates WHERE update_name LIKE 'populate_user_directory%'");
+    await synapse.ready(() => !owed.get(), FIRST_START_MS).finally(() => database.close());
+    return synapse;
+  }
+
   async engine(kind) {
     const port = await freePort();
     const url = `http://127.0.0.1:${port}`;
-    return Object.assign(
-      await this.start(resolve('spec/services/search-engine'), [kind, port, join(this.root, `${kind}-${port}`)], url),
-      { url },
+    const run = await this.start(
+      resolve('spec/services/search-engine'),
+      [kind, port, join(this.root, `${kind}-${port}`)],
+      url,
     );
+    // It answers before it has recovered its cluster state, and until then refuses all that concerns an index.
+    await run.ready(
+      async () => (await call(`${url}/_cluster/health`, { method: 'GET' })).body.status === 'green',
+      FIRST_START_MS,
+    );
+    return Object.assign(run, { url });
   }
 
   config(config) {

@@ -3,11 +3,11 @@ import { expect } from 'chai';
 import { sqlStore } from '../../adapters/sql/index.js';
 import { certificate } from '../support/certificate.js';
 import { folder, rejection } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
 import { relay } from '../support/relay.js';
 import { checkSql } from '../support/sql-check.js';
 import { collect, context } from '../support/stores.js';
 import { DATABASES, PASSWORD } from './databases.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 const list = { query: "SELECT 'kim' AS uid" };

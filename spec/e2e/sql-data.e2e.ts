@@ -1,10 +1,10 @@
 import { hashSync as bcrypt } from '@node-rs/bcrypt';
 import { expect } from 'chai';
 import { sqlStore } from '../../adapters/sql/index.js';
-import { kitWithLookup } from '../support/lookup.js';
 import { runCommand } from '../support/process.js';
 import { email } from '../support/stores.js';
 import { DATABASES } from './databases.js';
+import { kitWithLookup } from './patient.js';
 import { Stage } from './services.js';
 
 for (const type of ['postgresql', 'mysql', 'sqlite']) {

@@ -5,12 +5,14 @@ import { loadConfig } from '../../adapters/config/index.js';
 import { sqlStore } from '../../adapters/sql/index.js';
 import { cast, generatePeople, storeLaws } from '../../adapters/testing/index.js';
 import { canonicalThreepid } from '../../lib/matrix/threepid.js';
+import { userFromInput } from '../../lib/matrix/user-id.js';
 import { blocksOf } from '../support/docs.js';
-import { kitWith, later, rejection, until } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
+import { later, rejection, until } from '../support/harness.js';
 import { relay } from '../support/relay.js';
 import { collect, context, email, ids, local } from '../support/stores.js';
 import { DATABASES, PASSWORD } from './databases.js';
+import { kitWith } from './patient.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 const KIM = ['kim.park', 'kim.park-password'];
@@ -123,6 +125,17 @@ for (const [title, open] of Object.entries(DATABASES)) {
       const kit = kitOn(await fromManual());
       for (const typed of ['árgon', 'argon '])
         expect(await kit.logIn(typed)).to.be.oneOf([undefined, '@argon:example.org']);
+    });
+
+    it('knows somebody who can log in but is not listed, and nobody who is gone or only looks alike', async () => {
+      const own = store({
+        list: { query: 'SELECT login AS uid FROM staff WHERE 1 = 0' },
+        auth: { query: 'SELECT login AS uid, hash AS password_hash FROM staff WHERE login = ?' },
+      });
+      const knows = (name) => own.auth.knows(userFromInput(name, context().realm), context());
+      expect(await kitOn(own).logIn('argon')).to.equal('@argon:example.org');
+      expect(await collect(own.users.list(context()))).to.deep.equal([]);
+      expect([await knows('argon'), await knows('gone'), await knows('árgon')]).to.deep.equal([true, false, false]);
     });
 
     const patterns = {
@@ -248,13 +261,15 @@ for (const [title, open] of Object.entries(DATABASES)) {
     it('ends a query that takes too long, and goes on', async () => {
       const kit = kitOn(
         store({
-          timeout: '1500ms',
+          // The next query has the same limit, and on SQLite must first start a process.
+          timeout: isServer ? '1500ms' : '5s',
           profile: { displayName: { query: db.slow } },
           identity: { type: 'uid', query: 'SELECT login AS uid FROM addresses WHERE address = ?' },
         }),
       );
       expect((await rejection(kit.profile.get('@kim:example.org'))).code).to.equal('unavailable');
-      if (isServer) await until(async () => (await db.running()) === 0);
+      // The slow query of the test before may run on until the server's own limit of 12 s.
+      if (isServer) await until(async () => (await db.running()) === 0, 30_000);
       expect(await kit.identity.lookup([email('kim.park@corp.example')])).to.have.length(1);
     });
 
@@ -331,15 +346,21 @@ for (const [title, open] of Object.entries(DATABASES)) {
 
     it('reuses a connection, reads once more on a stale one, and is unavailable while the server is silent', async () => {
       const go = await relay(db.port);
-      const kit = named(`${db.connection(go.port)}&sslmode=disable&allowPublicKeyRetrieval=true`, { timeout: '1s' });
+      const connection = `${db.connection(go.port)}&sslmode=disable&allowPublicKeyRetrieval=true`;
+      const kit = named(connection);
       for (let count = 0; count < 4; count++) await nameIn(kit);
       expect(go.connections).to.equal(1);
       go.forget();
       expect(await nameIn(kit)).to.equal('Kim Park');
-      for (go.mode of ['hang', 'rubbish']) expect((await rejection(nameIn(kit))).code).to.equal('unavailable');
+
+      // Only what is meant to fail depends on a short time limit.
+      const hasty = named(connection, { timeout: '1s' });
+      const answers = async () => expect(await until(() => nameIn(hasty).catch(() => false))).to.equal('Kim Park');
+      await answers();
+      for (go.mode of ['hang', 'rubbish']) expect((await rejection(nameIn(hasty))).code).to.equal('unavailable');
       go.mode = 'pass';
-      expect(await until(() => nameIn(kit).catch(() => false))).to.equal('Kim Park');
-      await kit.close();
+      await answers();
+      await Promise.all([kit.close(), hasty.close()]);
       await until(() => go.open() === 0);
     });
 

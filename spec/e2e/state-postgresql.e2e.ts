@@ -5,10 +5,10 @@ import { postgresqlState } from '../../adapters/state/index.js';
 import { fakeHomeserver, stateStoreLaws } from '../../adapters/testing/index.js';
 import { blocksOf } from '../support/docs.js';
 import { call, configFile, folder, later, rejection, until, using } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
 import { nodeOutput, runCommand, startServer } from '../support/process.js';
 import { relay } from '../support/relay.js';
 import { DATABASES } from './databases.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 const TABLE = 'matrix_identity_kit_state';

@@ -3,8 +3,8 @@ import { expect } from 'chai';
 import pg from 'pg';
 import * as factories from '../../adapters/state/index.js';
 import { folder, later, until, using } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
 import { launch } from '../support/process.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 /** Starts workers, and lets them all begin at once. */
@@ -13,7 +13,7 @@ async function workers(count, task, [factory, options], argument = '') {
   const args = [...loader, 'spec/e2e/state-worker.js', task, factory, JSON.stringify(options), argument];
   const runs = Array.from({ length: count }, () => launch(process.execPath, args, { input: null }));
   for (const run of runs) later(() => run.stop('SIGKILL'));
-  await Promise.all(runs.map((run) => run.says(/ready/)));
+  await Promise.all(runs.map((run) => run.ready(() => run.stdout.includes('ready'), 60_000)));
   for (const run of runs) run.child.stdin.end();
   return runs;
 }

@@ -8,12 +8,22 @@ const [task, factory, options, argument] = process.argv.slice(2);
 const state = factories[factory](JSON.parse(options));
 const say = (line) => fs.writeSync(1, `${line}\n`);
 
+/** A holder of a file's lock that the machine stalls is taken for dead, and is told that its write did nothing. */
+function overtaken(error) {
+  if (!error.message.includes('was not changed: the write took so long')) throw error;
+  return false;
+}
+
+// These need tsx, since jobs are not exported. They load before the start, so that no lease runs while others compile.
+const [{ assemble } = {}, { FEATURES } = {}] =
+  task === 'job' ? [await import('../../lib/kit.js'), await import('../../lib/features.js')] : [];
+
 async function increment() {
   for (;;) {
     const current = await state.get('count');
     const count = Number.parseInt(current ?? '0') + 1;
     // Long enough that a kill can fall inside a write.
-    if (await state.compareAndSet('count', current, String(count).padEnd(50_000, '.'))) return count;
+    if (await state.compareAndSet('count', current, String(count).padEnd(50_000, '.')).catch(overtaken)) return count;
   }
 }
 
@@ -35,9 +45,7 @@ const TASKS = {
     say(await state.compareAndSet('key', 'old', next).catch(({ message }) => message));
   },
 
-  /** Needs tsx, since jobs are not exported. */
   async job() {
-    const [{ assemble }, { FEATURES }] = [await import('../../lib/kit.js'), await import('../../lib/features.js')];
     const run = (signal) =>
       new Promise((resolve) => (say('running'), signal.addEventListener('abort', () => resolve(say('stopped')))));
     const sample = {

@@ -5,9 +5,10 @@ import pg from 'pg';
 import { loadConfig } from '../../adapters/config/index.js';
 import { synapseSqlStore } from '../../adapters/sql/index.js';
 import { storeLaws } from '../../adapters/testing/index.js';
-import { call, kitWith, rejection, until } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
+import { call, rejection, until } from '../support/harness.js';
 import { email, ids, local } from '../support/stores.js';
+import { kitWith, SEARCH_TIMEOUT } from './patient.js';
+import { freePort } from './ports.js';
 import { Stage } from './services.js';
 
 for (const type of ['postgresql', 'sqlite']) {
@@ -96,7 +97,10 @@ for (const type of ['postgresql', 'sqlite']) {
       it(`gives active local accounts only, with their avatars and addresses, ${index ? 'indexed' : 'live'}`, async () => {
         const kit = kitWith(
           await loadConfig(
-            stage.config({ synapseSql: { enabled: true, type, connection, index, legacyRoomNames: false } }),
+            stage.config({
+              synapseSql: { enabled: true, type, connection, index, legacyRoomNames: false },
+              directory: { timeout: SEARCH_TIMEOUT },
+            }),
           ),
         );
         expect((await kit.index.refresh()).map(({ listed }) => listed)).to.deep.equal(index ? [5] : []);

@@ -98,11 +98,15 @@ describe('the whole set-up of the manual', () => {
           const sent = request(`${site.kit.url}/_matrix/client/v3/${path}`, { method, headers }).end(body);
           const [response] = await once(sent, 'response');
           expect(response.resume().statusCode).to.equal(200);
-          const whois = await call(`${site.synapse.url}/_synapse/admin/v1/whois/@chall:example.org`, {
-            method: 'GET',
-            token: site.settings.homeserver.adminToken,
+          // Synapse shows nothing of a visit while it moves it from memory to its database.
+          const seen = await until(async () => {
+            const whois = await call(`${site.synapse.url}/_synapse/admin/v1/whois/@chall:example.org`, {
+              method: 'GET',
+              token: site.settings.homeserver.adminToken,
+            });
+            const visits = whois.body.devices[''].sessions[0].connections.filter(({ ip }) => ip === address);
+            return visits.length > 0 && visits;
           });
-          const seen = whois.body.devices[''].sessions[0].connections.filter(({ ip }) => ip === address);
           expect(seen.map((connection) => connection.user_agent)).to.deep.equal([agent ?? '']);
         }
       });

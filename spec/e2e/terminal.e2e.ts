@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { call, configFile, later } from '../support/harness.js';
-import { freePort } from '../support/ports.js';
 import { COMMAND, launch } from '../support/process.js';
+import { freePort } from './ports.js';
 
 describe('the command on a real terminal', () => {
   const memory = { enabled: true, identities: [{ username: 'kim', password: 'pässword 1', displayName: 'Kim Park' }] };
