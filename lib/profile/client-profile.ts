@@ -35,6 +35,9 @@ export function clientProfile({ stores, readProfile, indexReader, visibility, re
       const answer = answers[at];
       return !answer || answer instanceof UnavailableError ? (listed ?? []) : { ...listed, ...answer, source };
     });
+    await viewer.roles;
+    // Read before any row is judged, so that it says nothing about the person who is asked for.
+    const lacksOwnRoles = viewer.unsure;
     deadline.reserveForMerging();
     const visible = await viewer.filter(rows);
     if (visible.length > 0) {
@@ -44,6 +47,7 @@ export function clientProfile({ stores, readProfile, indexReader, visibility, re
     // Whether or not a hidden row exists, so that the outage does not betray one.
     const outage = [known, ...answers].find((answer) => answer instanceof UnavailableError);
     if (outage) throw outage;
+    if (lacksOwnRoles) throw new UnavailableError('directory.visibility', "the requester's roles could not be read");
     return undefined;
   };
 }

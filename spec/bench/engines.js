@@ -27,10 +27,10 @@ export async function kitOver(users, options) {
 export const ENGINES = {
   'The kit': (users) => kitOver(users),
 
-  MiniSearch(users, namesOnly) {
+  MiniSearch(users, namesOnly, fold = (term) => term.normalize('NFD').replace(/\p{M}/gu, '')) {
     const index = new MiniSearch({
       fields: ['text'],
-      processTerm: (term) => term.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase(),
+      processTerm: (term) => fold(term).toLowerCase(),
       searchOptions: { prefix: true, fuzzy: 0.2, combineWith: 'AND' },
     });
     for (const user of users()) index.add({ id: user.id, text: textOf(user, namesOnly) });

@@ -5,8 +5,9 @@ import { tokensOf } from '../../adapters/opensearch/tokens.js';
 import { synapse } from '../../adapters/synapse/index.js';
 import { setClock } from '../release/clock.js';
 import { RELEASES } from '../release/fixtures.js';
-import { call, kitWith, rejection, until } from '../support/harness.js';
+import { call, rejection, until } from '../support/harness.js';
 import { brokenStore, ids, listedStore, local } from '../support/stores.js';
+import { kitWith } from './patient.js';
 import { Stage } from './services.js';
 
 const ALIAS = 'matrix-identity-kit';
@@ -79,7 +80,7 @@ describe('an index on a real OpenSearch', () => {
             accounts: { ...listedOrDown('homeserver').users, get: async () => undefined },
           },
           index: { engine },
-          directory: { timeout: '20s', ...directory },
+          directory,
         });
         await kit.start();
         // Nothing else is asked of the kit until then: an upgrade needs no command.
@@ -102,7 +103,6 @@ describe('an index on a real OpenSearch', () => {
         const kit = kitWith({
           stores: ['staff', 'guests'].map((name) => listedStore(name, [() => Promise.reject(new Error('it is down'))])),
           index: { engine: openSearchIndex({ url }) },
-          directory: { timeout: '20s' },
         });
         const formats = new Set();
         await until(async () => {

@@ -39,6 +39,21 @@ describe('the profile routes', () => {
     return Object.assign(get, { kit, url });
   }
 
+  it("reports an outage, and not an absence, when the requester's own roles cannot be read", async () => {
+    async function getProfile({ localpart }) {
+      if (localpart === 'leonard.okafor') throw new Error('it is down');
+      return localpart === 'ana' ? { displayName: 'Ana', roles: ['staff'] } : undefined;
+    }
+    const kit = kitWith({
+      homeserver: synapse({ url: homeserver.url }),
+      stores: [{ name: 'hr', profile: { getProfile } }],
+      directory: { visibility: 'shared-role' },
+    });
+    const url = await listen(kit.middleware);
+    for (const userId of ['@ana:example.org', '@nobody:example.org'])
+      expect((await call(url + BASE + userId, { method: 'GET', token })).status, userId).to.equal(502);
+  });
+
   it("gives the homeserver's answer when it has one, and asks no store", async () => {
     expect(await (await serve())('@leon.fischer:example.org', { token: undefined })).to.deep.equal({
       displayname: 'Leo',
