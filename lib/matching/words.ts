@@ -67,6 +67,7 @@ const treatmentOf = perCharacter((character) =>
 
 /** The text as the analyzer compares it: one case, one Unicode form, single spaces, nothing invisible. */
 export function normalise(raw: string): string {
+  if (raw.length > MAX_TEXT_LENGTH) return normaliseInFull(raw);
   // Most text needs nothing but lower case.
   let previous = SPACE;
   for (let at = 0; at < raw.length; at++) {
@@ -74,7 +75,7 @@ export function normalise(raw: string): string {
     if (unit === SPACE ? previous === SPACE : treatmentOf(unit) === SPECIAL) return normaliseInFull(raw);
     previous = unit;
   }
-  return previous === SPACE || raw.length > MAX_TEXT_LENGTH ? normaliseInFull(raw) : raw.toLowerCase();
+  return previous === SPACE ? normaliseInFull(raw) : raw.toLowerCase();
 }
 
 const clip = (word: string): string =>

@@ -14,9 +14,8 @@ function overtaken(error) {
   return false;
 }
 
-// These need tsx, since jobs are not exported. They load before the start, so that no lease runs while others compile.
-const [{ assemble } = {}, { FEATURES } = {}] =
-  task === 'job' ? [await import('../../lib/kit.js'), await import('../../lib/features.js')] : [];
+// This needs tsx, since jobs are not exported. It loads before the start, so that no lease runs while others compile.
+const { assemble } = task === 'job' ? await import('../../lib/kit.js') : {};
 
 async function increment() {
   for (;;) {
