@@ -3,14 +3,12 @@ import type { CallContext } from '../../lib/contracts/call.js';
 import { lowerAscii } from '../../lib/matrix/user-id.js';
 import type { Directory } from './directory.js';
 import { dnsDomainOf } from './dn.js';
-import { type Found, valuesOf } from './entries.js';
+import { type Found, isPrincipalName, valuesOf } from './entries.js';
 import { allOf, equals } from './filters.js';
 import type { People } from './people.js';
 import type { LdapSettings } from './settings.js';
 
 const IS_ACTIVE_DIRECTORY = '1.2.840.113556.1.4.800';
-
-export const isPrincipalName = (attribute: string): boolean => /^userPrincipalName$/i.test(attribute);
 
 /** What the server says of itself, if it is Active Directory. */
 export async function describeForest(

@@ -8,6 +8,8 @@ import { exclusionOf, MARKED_BY } from './exclusions.js';
 import { anyOf, equals, type Filter } from './filters.js';
 import type { LdapSettings } from './settings.js';
 
+export const isPrincipalName = (attribute: string): boolean => /^userPrincipalName$/i.test(attribute);
+
 /** An entry that is a person with an ID. */
 export interface Found {
   readonly dn: string;
@@ -65,7 +67,7 @@ export class Entries {
     }
 
     const key = `${settings.name}.attribute.uid`;
-    const instead = /^userPrincipalName$/i.test(uid.value) ? 'sAMAccountName' : 'an attribute that everybody has';
+    const instead = isPrincipalName(uid.value) ? 'sAMAccountName' : 'an attribute that everybody has';
     this.withoutId = {
       why: `a person without "${uid.value}"`,
       mend: `Give them one, or narrow ${settings.name}.filter. Before anybody has an account, you can also set ${key}.value to ${instead}.`,

@@ -18,7 +18,7 @@ export interface AccountRows extends Table {
   readonly hashes: readonly (string | null | undefined)[];
 }
 
-export const areSeveral = ({ ids, hashes }: AccountRows): boolean => ids.length > 1 || hashes.length > 1;
+export const holdsSeveralAccounts = ({ ids, hashes }: AccountRows): boolean => ids.length > 1 || hashes.length > 1;
 
 /** A join gives one person several rows, so only the login's query can tell them from two people with one ID. */
 export class Accounts {
@@ -49,7 +49,7 @@ export class Accounts {
     if (!this.#query || !user) return undefined;
     try {
       const found = await this.rowsOf(user, this.#query, context);
-      return areSeveral(found) ? 'several' : found.rows.length === 1 ? 'one' : undefined;
+      return holdsSeveralAccounts(found) ? 'several' : found.rows.length === 1 ? 'one' : undefined;
     } catch (error) {
       if (error instanceof UnavailableError) return undefined;
       throw error;

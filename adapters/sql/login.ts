@@ -2,7 +2,7 @@ import type { AuthProvider } from '../../lib/contracts/store.js';
 import { compact } from '../../lib/runtime/compact.js';
 import { isKnownHash, verifyPassword } from '../wire/password.js';
 import { userIdOf } from '../wire/tally.js';
-import { type Accounts, areSeveral } from './accounts.js';
+import { type Accounts, holdsSeveralAccounts } from './accounts.js';
 import { type Draft, idIn, rowReader } from './rows.js';
 import type { Query } from './settings.js';
 
@@ -24,7 +24,7 @@ export function sqlLogin(store: string, accounts: Accounts, query: Query): AuthP
       const [id, hash] = [idIn(query, ids[0]), hashes[0]];
 
       let flaw: string | undefined;
-      if (areSeveral(found)) flaw = 'gives several accounts';
+      if (holdsSeveralAccounts(found)) flaw = 'gives several accounts';
       else if (rows.length > 0 && id === undefined) flaw = `gives a uid that is no ${query.type ?? 'ID'}`;
       else if (hash && !isKnownHash(hash)) flaw = 'gives a password_hash that is neither bcrypt nor argon2';
       if (flaw) context.logger.warn({ store, userId }, `${store}: login of ${userId} refused: ${query.key} ${flaw}`);

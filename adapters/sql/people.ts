@@ -32,7 +32,7 @@ function byName({ person: { id }, rows, add }: Run): Draft[] {
 }
 
 /** Whether several names are those of several people. Unless the login knows, they are if each has other addresses. */
-async function areSeveral(names: readonly Draft[], accounts: Accounts, context: CallContext): Promise<boolean> {
+async function areSeveralPeople(names: readonly Draft[], accounts: Accounts, context: CallContext): Promise<boolean> {
   const count = await accounts.count(names[0]?.id ?? '', context);
   if (count) return count === 'several';
   return new Set(names.map(({ id, threepids }) => contentOf({ id, threepids }))).size > 1;
@@ -91,7 +91,7 @@ export async function* listPeople(
 
       const names = byName(run);
       if (names.length === 0) yield person;
-      else if (await areSeveral(names, accounts, context)) tally.ambiguous(id, names.length);
+      else if (await areSeveralPeople(names, accounts, context)) tally.ambiguous(id, names.length);
       else {
         const otherNames = names.flatMap((name) => (name.displayName === displayName ? [] : (name.displayName ?? [])));
         yield { ...person, keywords: [...otherNames, ...(person.keywords ?? [])] };
