@@ -1,6 +1,4 @@
 /** The shape of ma1sd's sections for messages, invites and registration, with our own keys among its. */
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import {
   inviteFields,
   mailFields,
@@ -14,7 +12,8 @@ import { dictionary, list, section } from '../../lib/settings/section.js';
 import { optional, refine, type Setting, withDefault } from '../../lib/settings/setting.js';
 import { flag, integer, oneOf, positiveNumber, text, word } from '../../lib/settings/values.js';
 import { smtpSetting } from '../messages/smtp.js';
-import { twilioSender, twilioUrl } from '../messages/twilio.js';
+import { twilioSender } from '../messages/twilio.js';
+import { readNamedFile } from '../wire/named-file.js';
 
 const MINUTE_MS = 60_000;
 const MAX_INTERVAL_MS = 24 * 86_400_000;
@@ -22,14 +21,9 @@ const MAX_INTERVAL_MS = 24 * 86_400_000;
 /** A file's bytes. `classpath:` names one of ma1sd's own, for which ours stands in. */
 const file = (directory: string): Setting<Buffer | undefined> =>
   optional(
-    refine(word, (path, reject) => {
-      try {
-        return path.startsWith('classpath:') ? undefined : readFileSync(resolve(directory, path));
-      } catch (error) {
-        reject('', `names a file that cannot be read (${(error as { code: string }).code}).`);
-        return undefined;
-      }
-    }),
+    refine(word, (path, reject) =>
+      path.startsWith('classpath:') ? undefined : readNamedFile(directory, path, reject),
+    ),
   );
 
 function generators(directory: string) {
@@ -68,8 +62,8 @@ export const emailSection = (directory: string): Setting<EmailSection> =>
   );
 
 const twilio = refine(
-  section({ account_sid: word, auth_token: word, number: word, url: twilioUrl }),
-  ({ account_sid: accountSid, auth_token: authToken, ...rest }) => twilioSender({ accountSid, authToken, ...rest }),
+  section({ account_sid: word, auth_token: word, number: word }),
+  ({ account_sid: accountSid, auth_token: authToken, number }) => twilioSender({ accountSid, authToken, number }),
 );
 
 export const msisdnSection = (directory: string): Setting<NonNullable<IdentityOptions['sms']>> =>

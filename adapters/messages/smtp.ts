@@ -6,6 +6,7 @@ import { redact } from '../../lib/runtime/redact.js';
 import { section } from '../../lib/settings/section.js';
 import { decodeOptions, optional, refine, type Setting, withDefault } from '../../lib/settings/setting.js';
 import { type Duration, duration, integer, text, word } from '../../lib/settings/values.js';
+import { isLoopback } from '../wire/loopback.js';
 import { describeNetworkError } from '../wire/network-error.js';
 import { checkTls, tlsFields } from '../wire/tls-settings.js';
 
@@ -15,7 +16,7 @@ export interface SmtpOptions {
   /** 587 by default. */
   readonly port?: number;
   /** 0 for none, 1 for STARTTLS if it is offered (the default), 2 for STARTTLS or nothing, and 3 for TLS from the start. */
-  readonly tls?: number;
+  readonly tls?: 0 | 1 | 2 | 3;
   readonly login?: string;
   readonly password?: string;
   /** The authority to trust in place of the public ones: the path of a PEM file, or the PEM text. */
@@ -24,7 +25,7 @@ export interface SmtpOptions {
   readonly timeout?: Duration;
 }
 
-type Settings = SmtpOptions & Readonly<Record<'port' | 'tls' | 'timeout', number>>;
+type Settings = Omit<SmtpOptions, 'tls'> & Readonly<Record<'port' | 'tls' | 'timeout', number>>;
 
 interface SmtpError {
   readonly code?: string;
@@ -111,7 +112,7 @@ function senderOf(settings: Settings): Sender<Mail> {
         const problem = reasonFor(error, settings);
         return [{ problem, mend: /\. [A-Z]/.test(problem) ? undefined : 'Check host, port and tls.' }];
       }
-      const isExposed = login !== undefined && tls < 2 && !/^(?:localhost|127\.[\d.]+|::1)$/.test(host);
+      const isExposed = login !== undefined && tls < 2 && !isLoopback(host);
       return isExposed ? [{ problem: 'the password may be sent without TLS', mend: 'Set tls: 2.', warning: true }] : [];
     },
   };

@@ -23,8 +23,6 @@ const Failure = t.type({ code: t.number });
 /** Twilio's codes for a number that is invalid, in a region that is switched off, unsubscribed, unreachable, or no mobile one. */
 const REFUSALS = [21_211, 21_408, 21_610, 21_612, 21_614];
 
-export const twilioUrl = withDefault(baseUrl, 'https://api.twilio.com');
-
 /**
  * Sends text messages through Twilio's API. It has been tried only against a fake of that.
  *
@@ -35,7 +33,12 @@ export const twilioUrl = withDefault(baseUrl, 'https://api.twilio.com');
  * ```
  */
 export function twilioSender(options: TwilioOptions): Sender<TextMessage> {
-  const fields = section({ accountSid: word, authToken: word, number: word, url: twilioUrl });
+  const fields = section({
+    accountSid: word,
+    authToken: word,
+    number: word,
+    url: withDefault(baseUrl, 'https://api.twilio.com'),
+  });
   const { accountSid, authToken, number, url } = decodeOptions('twilioSender', fields, options);
   const account = `${url}/2010-04-01/Accounts/${encodeURIComponent(accountSid)}`;
   const authorization = `Basic ${Buffer.from(`${accountSid}:${authToken}`).toString('base64')}`;

@@ -1,9 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { extname, resolve } from 'node:path';
+import { extname } from 'node:path';
 import { list, section } from '../../lib/settings/section.js';
 import { optional, refine, type Setting } from '../../lib/settings/setting.js';
 import { parseHttpUrl, textual, word } from '../../lib/settings/values.js';
 import { hasDriver } from '../wire/driver.js';
+import { readNamedFile } from '../wire/named-file.js';
 
 /** A server that sends people here to log in. */
 export interface OidcClient {
@@ -48,16 +48,12 @@ const asset = (directory: string, types: Readonly<Record<string, string>>): Sett
   optional(
     refine(word, (path, reject) => {
       const type = types[extname(path).toLowerCase()];
-      if (type === undefined) reject('', `must name a file that ends in ${Object.keys(types).join(' or ')}.`);
-      try {
-        return type === undefined ? undefined : { type, content: readFileSync(resolve(directory, path)) };
-      } catch (error) {
-        reject(
-          '',
-          `names a file that cannot be read (${(error as { code: string }).code}). Paths start at ${directory}.`,
-        );
+      if (type === undefined) {
+        reject('', `must name a file that ends in ${Object.keys(types).join(' or ')}.`);
         return undefined;
       }
+      const content = readNamedFile(directory, path, reject);
+      return content && { type, content };
     }),
   );
 

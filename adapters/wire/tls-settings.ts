@@ -1,9 +1,8 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { section } from '../../lib/settings/section.js';
 import { optional, refine, type Reject, type Setting } from '../../lib/settings/setting.js';
 import { text, word } from '../../lib/settings/values.js';
+import { readNamedFile } from './named-file.js';
 
 /** Each is the path of a PEM file, or the PEM text itself. */
 export interface TlsOptions {
@@ -19,18 +18,9 @@ export interface TlsOptions {
 
 function pem(directory: string): Setting<string | undefined> {
   return optional(
-    refine(word, (given, reject) => {
-      if (given.includes('-----BEGIN')) return given;
-      try {
-        return readFileSync(resolve(directory, given), 'utf8');
-      } catch (error) {
-        reject(
-          '',
-          `names a file that cannot be read (${(error as { code: string }).code}). Paths start at ${directory}.`,
-        );
-        return '';
-      }
-    }),
+    refine(word, (given, reject) =>
+      given.includes('-----BEGIN') ? given : (readNamedFile(directory, given, reject)?.toString() ?? ''),
+    ),
   );
 }
 

@@ -180,6 +180,15 @@ AAEC
       .and.match(/unknown key "session.policy.validation.forLocal"/);
   });
 
+  it('keep a feature on beside an unknown key, and only warn of that', async () => {
+    const { identity, warnings } = await loadConfig(configFile(mail(25, { 'connectors.smtp.pool': true })));
+    expect(warnings)
+      .to.have.length(1)
+      .and.match(/unknown key/)
+      .and.not.match(/cannot be used/);
+    expect(identity.mail).to.not.equal(undefined);
+  });
+
   for (const [what, config, warning, isOff] of [
     ['a port that is none', mail('x'), /no mail is sent: .*smtp.port/, ({ mail }) => !mail],
     ['no sender', mail(25, { identity: {} }), /identity.from" is missing/, ({ mail }) => !mail],
