@@ -25,9 +25,9 @@ export class Groups {
   readonly #api: KeycloakApi;
   readonly #roleOf: (group: Group) => string;
 
-  constructor(api: KeycloakApi, byPath: boolean) {
+  constructor(api: KeycloakApi, roleType: 'name' | 'path') {
     this.#api = api;
-    this.#roleOf = ({ name, path }) => (byPath ? path : name);
+    this.#roleOf = (group) => group[roleType];
   }
 
   /** Everybody's, read group by group. */

@@ -35,7 +35,7 @@ export class People {
   constructor(settings: KeycloakSettings) {
     const { id, phone, keywords } = settings.attribute;
     this.api = new KeycloakApi(settings);
-    this.groups = new Groups(this.api, settings.groupPaths);
+    this.groups = new Groups(this.api, settings.attribute.role.type);
     this.#settings = settings;
     this.#detail = { briefRepresentation: String(id === undefined && phone.length + keywords.length === 0) };
   }
@@ -48,10 +48,8 @@ export class People {
         const person = personIn(entry, this.#settings, context);
         if (!('why' in person)) {
           if (tally.admit(person, entry.id)) yield { ...person, roles: memberships.get(entry.id) ?? [] };
-        } else if (person.mend === undefined) {
-          tally.count(1);
-          tally.leaveOut(person, entry.username);
-        } else tally.skip(1, person, entry.username);
+        } else if (person.mend === undefined) tally.leaveOut(person, entry.username);
+        else tally.skip(1, person, entry.username);
       }
     tally.finish();
   }

@@ -11,8 +11,8 @@ const usersOf = (count) =>
   Array.from({ length: count }, (_, at) => ({ id: `id${at}`, username: `u${at}`, enabled: true }));
 
 /** The listing's routes, for what a real Keycloak cannot be made to do at will. `page` may change the users, or the page. */
-async function realmWith(users) {
-  const realm = { users, tokens: [], page: (first, max) => realm.users.slice(first, first + max) };
+async function realmWith(users, options) {
+  const realm = { users, groups: [], tokens: [], page: (first, max) => realm.users.slice(first, first + max) };
   const server = await using(
     fakeServer(({ path, query, headers }) => {
       if (path.endsWith('/token'))
@@ -20,12 +20,20 @@ async function realmWith(users) {
       if (realm.refusesAll || realm.tokens[headers.authorization.slice('Bearer t'.length)] !== 'valid')
         return [401, {}];
       if (path.endsWith('/count')) return [200, realm.users.length];
-      return [200, path.endsWith('/groups') ? [] : realm.page(Number(query.first ?? 0), Number(query.max))];
+      return [
+        200,
+        path.endsWith('/groups')
+          ? realm.groups.slice(Number(query.first ?? 0))
+          : realm.page(Number(query.first ?? 0), Number(query.max)),
+      ];
     }),
   );
-  const store = await using(keycloakStore({ url: server.url, realm: 'corp', clientId: 'kit', clientSecret: 'marked' }));
+  const store = await using(
+    keycloakStore({ url: server.url, realm: 'corp', clientId: 'kit', clientSecret: 'marked', ...options }),
+  );
   return Object.assign(realm, {
     server,
+    store,
     list: async () => (await collect(store.users.list(context()))).map(({ id }) => id),
   });
 }
@@ -80,6 +88,27 @@ describe('the Keycloak store', () => {
       let calls = 0;
       realm.page = (first) => page(realm.users, first, ++calls);
       expect((await rejection(realm.list())).message).to.include(reason);
+    });
+
+  it('fails a listing in which nobody has the ID attribute, also beside disabled users and service accounts', async () => {
+    const nobody = [
+      { id: 'a', username: 'gone', enabled: false },
+      { id: 'b', username: 'service-account-kit', enabled: true },
+    ];
+    const realm = await realmWith([...nobody, ...usersOf(2)], { attribute: { id: 'localpart' } });
+    expect((await rejection(realm.list())).message).to.include('none of the 2 rows');
+    realm.users = nobody;
+    expect(await realm.list()).to.deep.equal([]);
+  });
+
+  for (const [type, role] of [
+    [undefined, 'staff'],
+    ['path', '/staff'],
+  ])
+    it(`gives the role ${role} with attribute.role.type ${type ?? 'left out'}`, async () => {
+      const realm = await realmWith(usersOf(1), { attribute: { role: { type } } });
+      realm.groups = [{ id: 'g', name: 'staff', path: '/staff', subGroupCount: 0 }];
+      expect((await collect(realm.store.users.list(context())))[0].roles).to.deep.equal([role]);
     });
 
   it('lists an empty realm', async () => {
