@@ -2,19 +2,13 @@
 import { type Block, commentedYaml } from './commented-yaml.js';
 import { issuerOf, MAS_PROVIDER } from './kit-config.js';
 import type { Plan } from './plan.js';
-import { listAt, type Mapping, mappingAt } from './synapse-config.js';
+import { listAt, mappingAt, MODULE, moduleIn } from './synapse-config.js';
 
-const MODULE = 'matrix_identity_kit.Bridge';
 const SCOPES = ['openid', 'profile', 'email'];
-
-const oldModule = ({ config }: Plan): Mapping | undefined =>
-  listAt(config?.settings.modules)
-    .map(mappingAt)
-    .find(({ module }) => module === MODULE);
 
 /** One that is there already needs the new secret. */
 export const needsModule = (plan: Plan): boolean =>
-  plan.features.has('login') || plan.features.has('lookup') || oldModule(plan) !== undefined;
+  plan.features.has('login') || plan.features.has('lookup') || moduleIn(plan.config) !== undefined;
 export const endsLocalPasswords = ({ features, keepsLocalPasswords }: Plan): boolean =>
   features.has('login') && !keepsLocalPasswords;
 
@@ -45,7 +39,7 @@ export function synapseConfig(plan: Plan): string {
   const module = {
     module: MODULE,
     config: {
-      ...mappingAt(oldModule(plan)?.config),
+      ...mappingAt(moduleIn(plan.config)?.config),
       secret_path: undefined,
       url: `http://127.0.0.1:${port}`,
       secret,

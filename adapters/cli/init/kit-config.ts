@@ -1,6 +1,7 @@
 /** kit.yaml, and the files with its secrets. */
+import { isLoopback } from '../../wire/loopback.js';
 import { commentedYaml } from './commented-yaml.js';
-import type { Homeserver, Plan } from './plan.js';
+import { doesLogins, type Homeserver, type Plan } from './plan.js';
 import { fromFile, STORE_SECRET, type StorePlan } from './stores.js';
 
 /** MAS wants a ULID for each provider. Any will do. */
@@ -8,15 +9,18 @@ export const MAS_PROVIDER = '01JB0000000000000000000K1T';
 
 export const issuerOf = (publicUrl: string): string => `${new URL(publicUrl).origin}/oidc`;
 
-export const storeKeys = ({ kind, section }: StorePlan): object => ({ [kind]: { enabled: true, ...section } });
+/** A login that nothing leads to is a fault to `check`. */
+export const storeKeys = ({ kind, section, withoutLogin }: StorePlan, hasLogins: boolean): object => ({
+  [kind]: { enabled: true, ...section, ...(hasLogins ? {} : withoutLogin) },
+});
 
 /** Names are escaped only where the kit does the logins, and no such account can exist already. */
 export const realmOf = (
   { domain, config }: Homeserver,
-  store: StorePlan,
+  hasLogins: boolean,
 ): { domain: string; escapeReservedNames?: true } => ({
   domain,
-  escapeReservedNames: (store.checksPasswords && !config?.settings.allow_underscore_prefixed_localpart) || undefined,
+  escapeReservedNames: (hasLogins && !config?.settings.allow_underscore_prefixed_localpart) || undefined,
 });
 
 export const secretsOf = (plan: Plan): Record<string, string | undefined> => ({
@@ -29,11 +33,10 @@ export const secretsOf = (plan: Plan): Record<string, string | undefined> => ({
 
 function mailKeys({ smtp, from, password, clientUrl }: NonNullable<Plan['mail']>): object {
   const isDirect = smtp.protocol === 'smtps:';
-  const isLocal = /^(?:127\.[\d.]+|localhost|\[::1\])$/.test(smtp.hostname);
   const connector = {
     host: smtp.hostname.replace(/^\[|\]$/g, ''),
     port: Number(smtp.port || (isDirect ? 465 : 587)),
-    tls: isDirect ? 3 : isLocal ? 0 : 2,
+    tls: isDirect ? 3 : isLoopback(smtp.hostname) ? 0 : 2,
     login: decodeURIComponent(smtp.username) || undefined,
     password: password === undefined ? undefined : fromFile('smtp.secret'),
   };
@@ -58,7 +61,8 @@ function oidcKeys({ masUrl }: NonNullable<Plan['oidc']>, { publicUrl, config }: 
 
 export function kitConfig(plan: Plan, schema: string): string {
   const { publicUrl, port, store, features, mail, oidc, adminToken } = plan;
-  const matrix = realmOf(plan, store);
+  const hasLogins = doesLogins(features);
+  const matrix = realmOf(plan, hasLogins);
   return commentedYaml(
     `yaml-language-server: $schema=${schema}\nAfter a change, run "matrix-identity-kit check". The manual's reference lists every key.`,
     [
@@ -78,7 +82,10 @@ export function kitConfig(plan: Plan, schema: string): string {
         'Nobody can log in as these through the store. Put every server admin and bot here.',
         { auth: { deny: plan.deny } },
       ],
-      ['Your people. Settle their IDs before anybody logs in, since an account cannot be renamed.', storeKeys(store)],
+      [
+        'Your people. Settle their IDs before anybody logs in, since an account cannot be renamed.',
+        storeKeys(store, hasLogins),
+      ],
       ['What the kit must remember. Back it up.', { storage: { path: 'state' } }],
       [
         'Invites for guests. With notify, your own people are also told of an invite before their first login.',

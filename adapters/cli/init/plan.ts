@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { InvalidInputError } from '../../../lib/contracts/errors.js';
 import { realmFields } from '../../../lib/core/settings.js';
+import { refine } from '../../../lib/settings/setting.js';
 import { baseUrl, integer, oneOf, textual } from '../../../lib/settings/values.js';
 import { PROXIES, type Proxy } from './proxy-rules.js';
 import type { Questions } from './questions.js';
@@ -12,6 +13,7 @@ import {
   isUnderMas,
   listAt,
   listenerFor,
+  logsInThroughModule,
   mappingAt,
   readSynapseConfig,
   type SynapseConfig,
@@ -31,6 +33,7 @@ export interface Homeserver {
   readonly config: SynapseConfig | undefined;
   readonly domain: string;
   readonly publicUrl: string;
+  readonly hasMas: boolean;
 }
 
 export interface Plan extends Homeserver {
@@ -58,6 +61,12 @@ const DEBIAN_CONFIG = '/etc/matrix-synapse/homeserver.yaml';
 const newSecret = (): string => randomBytes(32).toString('hex');
 const wordsIn = (answer: string): string[] => answer.split(/[\s,]+/).filter(Boolean);
 
+export const doesLogins = (features: ReadonlySet<string>): boolean => features.has('login') || features.has('oidc');
+
+/** For the trial of the store, which comes before the question about features. */
+export const mayDoLogins = (questions: Questions, store: StorePlan): boolean =>
+  store.checksPasswords && doesLogins(new Set(wordsIn(questions.given('features') ?? 'login')));
+
 export async function askForHomeserver(questions: Questions): Promise<Homeserver> {
   const path = await questions.text(
     'synapse',
@@ -66,6 +75,11 @@ export async function askForHomeserver(questions: Questions): Promise<Homeserver
   );
   const config = path === '' ? undefined : readSynapseConfig(path);
   const { server_name: name, public_baseurl: known } = config?.settings ?? {};
+  const given = questions.given('server-name')?.trim();
+  if (typeof name === 'string' && given !== undefined && given !== name)
+    throw new InvalidInputError(
+      `--server-name is ${given}, but ${path} is for ${name}. For another Synapse, name its file with --synapse, or pass --synapse ''.`,
+    );
   const domain =
     typeof name === 'string'
       ? name
@@ -74,32 +88,47 @@ export async function askForHomeserver(questions: Questions): Promise<Homeserver
   const publicUrl = isKnown
     ? known.replace(/\/+$/, '')
     : await questions.ask('public-url', 'The address that clients use, such as https://matrix.example.org', baseUrl);
-  return { config, domain, publicUrl };
+  const hasMas = questions.given('mas-url') !== undefined || (config !== undefined && isUnderMas(config));
+  return { config, domain, publicUrl, hasMas };
 }
 
-async function askForFeatures(
-  questions: Questions,
-  { config, publicUrl }: Homeserver,
-  store: StorePlan,
-): Promise<Set<Feature>> {
-  const [hasMas, hasTls] = [config !== undefined && isUnderMas(config), publicUrl.startsWith('https:')];
+/** Why `login` cannot be left out. Without it the module is told to do no logins, and people may have no other way in. */
+function whyLoginIsNeeded({ config, hasMas }: Homeserver): string | undefined {
+  if (hasMas || !logsInThroughModule(config)) return undefined;
+  const loss =
+    mappingAt(config?.settings.password_config).localdb_enabled === false
+      ? 'password_config.localdb_enabled is false, so no password would work any more'
+      : "the store's passwords would stop working";
+  return `must include login: Synapse's module does the logins now, and ${loss}. If you want that, first set "login: false" in the module's config.`;
+}
+
+async function askForFeatures(questions: Questions, homeserver: Homeserver, store: StorePlan): Promise<Set<Feature>> {
+  const { config, publicUrl, hasMas } = homeserver;
   const withoutPasswords = store.checksPasswords ? undefined : 'this store checks no password';
-  const withoutTls = hasTls ? undefined : 'it needs a public address with https://';
+  const withoutTls = publicUrl.startsWith('https:') ? undefined : 'it needs a public address with https://';
   const obstacles: Partial<Record<Feature, string>> = {
     login: withoutPasswords ?? (hasMas ? 'Synapse is under MAS, so choose oidc' : undefined),
     lookup: withoutTls,
     mail: withoutTls,
     oidc: withoutPasswords ?? withoutTls,
+    accounts: hasMas ? 'under MAS nobody is locked without accounts.mas, which the manual shows how to add' : undefined,
   };
+  const loginNeed = whyLoginIsNeeded(homeserver);
+  if (loginNeed !== undefined && obstacles.login !== undefined)
+    throw new InvalidInputError(`Nothing was written, since ${obstacles.login}, and the features ${loginNeed}`);
   const possible = (Object.keys(FEATURES) as Feature[]).filter((name) => obstacles[name] === undefined);
   if (questions.isAttended && questions.given('features') === undefined)
     console.log(['', ...possible.map((name) => `  ${name.padEnd(10)}${FEATURES[name]}`)].join('\n'));
   const reasons = Object.entries<string | undefined>(obstacles).flatMap(([name, why]) =>
     why === undefined ? [] : `; not ${name}, since ${why}`,
   );
-  const codec = textual(`some of ${possible.join(', ')}${reasons.join('')}`, (given) => {
+  const choice = textual(`some of ${possible.join(', ')}${reasons.join('')}`, (given) => {
     const names = wordsIn(given) as Feature[];
     return names.length > 0 && names.every((name) => possible.includes(name)) ? names : undefined;
+  });
+  const codec = refine(choice, (names, reject) => {
+    if (loginNeed !== undefined && !names.includes('login')) reject('', loginNeed);
+    return names;
   });
   const proposal = possible.filter(
     (name) => ['search', 'lookup'].includes(name) || (name === 'login' && !hasNoPasswords(config)),
@@ -130,7 +159,7 @@ async function askForListener(
   let free = 8018;
   while (taken.includes(free)) free++;
   const port = await questions.ask(
-    'synapse-port',
+    'new-listener-port',
     'A free port, for a listener of Synapse that only the kit uses',
     integer(1, 65_535),
     String(free),
@@ -156,20 +185,17 @@ async function askForMail(questions: Questions, domain: string): Promise<Plan['m
 }
 
 export async function askForPlan(questions: Questions, homeserver: Homeserver, store: StorePlan): Promise<Plan> {
-  const { config, domain } = homeserver;
+  const { config, domain, hasMas } = homeserver;
   const features = await askForFeatures(questions, homeserver, store);
-  const hasMas = questions.given('mas-url') !== undefined || (config !== undefined && isUnderMas(config));
-  if (hasMas && features.has('login'))
-    throw new InvalidInputError('Under MAS, choose the feature oidc in place of login.');
   const masUrl =
     features.has('oidc') && hasMas ? await questions.ask('mas-url', "MAS's public address", baseUrl) : undefined;
-  const guards = features.has('login') || features.has('oidc') || features.has('accounts');
+  const needsDeny = doesLogins(features) || features.has('accounts') || questions.given('deny') !== undefined;
   return {
     ...homeserver,
     ...(await askForListener(questions, homeserver, features.has('lookup'))),
     store,
     features,
-    deny: guards
+    deny: needsDeny
       ? wordsIn(
           await questions.text(
             'deny',
@@ -178,7 +204,8 @@ export async function askForPlan(questions: Questions, homeserver: Homeserver, s
           ),
         )
       : ['@admin'],
-    keepsLocalPasswords: questions.given('keep-local-passwords') !== undefined && !hasNoPasswords(config),
+    keepsLocalPasswords:
+      features.has('login') && questions.given('keep-local-passwords') !== undefined && !hasNoPasswords(config),
     mail: features.has('mail') ? await askForMail(questions, domain) : undefined,
     oidc: features.has('oidc') ? { secret: newSecret(), masUrl } : undefined,
     adminToken: features.has('accounts')

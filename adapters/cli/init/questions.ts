@@ -4,6 +4,7 @@ import { InvalidInputError } from '../../../lib/contracts/errors.js';
 import { problemsOf, type Setting } from '../../../lib/settings/setting.js';
 import { text, word } from '../../../lib/settings/values.js';
 import { whyUnreadable } from '../../config/variables.js';
+import { INIT_FLAGS } from './flags.js';
 
 export type Flags = Readonly<Record<string, string | boolean | undefined>>;
 
@@ -13,6 +14,7 @@ const keyOf = (flag: string): string => flag.replace(/-(\w)/g, (_, letter: strin
 export class Questions {
   readonly isAttended: boolean;
   readonly #flags: Flags;
+  readonly #used = new Set(['yes']);
 
   constructor(flags: Flags) {
     this.#flags = flags;
@@ -20,8 +22,17 @@ export class Questions {
   }
 
   given(flag: string): string | undefined {
+    this.#used.add(flag);
     const value = this.#flags[keyOf(flag)];
     return value === undefined ? undefined : String(value);
+  }
+
+  /** The flags that were given, and whose question never came up. */
+  unused(): string[] {
+    return Object.keys(INIT_FLAGS)
+      .map((usage) => usage.replace(/^--| .*/g, ''))
+      .filter((flag) => this.#flags[keyOf(flag)] !== undefined && !this.#used.has(flag))
+      .map((flag) => `--${flag}`);
   }
 
   /** With `''` as the proposal, it may be left empty. */

@@ -12,7 +12,7 @@ import { print } from '../check/print.js';
 import { checkStore } from '../check/stores.js';
 import { masConfig, synapseConfig } from './homeserver-config.js';
 import { kitConfig, realmOf, secretsOf, storeKeys } from './kit-config.js';
-import { askForHomeserver, askForPlan, type Homeserver, type Plan } from './plan.js';
+import { askForHomeserver, askForPlan, type Homeserver, mayDoLogins, type Plan } from './plan.js';
 import { proxyRules } from './proxy-rules.js';
 import { type Flags, Questions } from './questions.js';
 import { stepsFor } from './steps.js';
@@ -87,7 +87,8 @@ async function workingStore(questions: Questions, homeserver: Homeserver): Promi
   for (;;) {
     try {
       const store = await askForStore(questions);
-      const config = JSON.stringify({ matrix: realmOf(homeserver, store), ...storeKeys(store) });
+      const hasLogins = mayDoLogins(questions, store);
+      const config = JSON.stringify({ matrix: realmOf(homeserver, hasLogins), ...storeKeys(store, hasLogins) });
       await tryConfig('kit.yaml', { 'kit.yaml': config, [STORE_SECRET]: store.secret }, tryStore);
       return store;
     } catch (error) {
@@ -118,6 +119,8 @@ export async function init(path: string, flags: Flags): Promise<void> {
   const homeserver = await askForHomeserver(questions);
   console.log(`The kit will serve ${homeserver.domain}, at ${homeserver.publicUrl}.\n`);
   const plan = await askForPlan(questions, homeserver, await workingStore(questions, homeserver));
+  const unused = questions.unused();
+  if (unused.length > 0) console.log(`\nNot used, since this setup has no need of it: ${unused.join(', ')}.`);
 
   const root = dirname(createRequire(import.meta.url).resolve('matrix-identity-kit/package.json'));
   const rules = `kit.${plan.proxy}.conf`;
@@ -144,6 +147,7 @@ export async function init(path: string, flags: Flags): Promise<void> {
   for (const [at, [what = '', ...lines]] of stepsFor(plan, {
     ...places,
     module: join(root, 'adapters/synapse/module'),
+    serviceInstaller: join(root, 'examples/service/install.sh'),
   }).entries())
     console.log([`\n${at + 1}. ${what}`, ...lines.map((line) => `   ${line}`)].join('\n'));
 }

@@ -11,6 +11,7 @@ export interface Places {
   readonly proxy: string;
   readonly mas: string;
   readonly module: string;
+  readonly serviceInstaller: string;
 }
 
 const DEBIAN_PIP = '/opt/venvs/matrix-synapse/bin/pip';
@@ -36,6 +37,13 @@ function synapseStep({ config }: Plan, file: string): string[] {
       ];
 }
 
+/** Otherwise people log in to one account, and are found and invited as another. */
+const keycloakStep = ({ hasMas }: Plan): string[] => [
+  `People log in at Keycloak itself. See that ${hasMas ? "MAS's" : "Synapse's"} provider for it makes the same IDs as the kit:`,
+  `${hasMas ? 'claims_imports.localpart.template' : 'user_mapping_provider.config.localpart_template'}: '{{ user.preferred_username }}'`,
+  'If your accounts have other IDs, set keycloak.attribute.id to the attribute that holds them.',
+];
+
 /** What is left to do by hand: each a sentence, and then its commands or lines. */
 export function stepsFor(plan: Plan, places: Places): string[][] {
   const { features, proxy, store, oidc } = plan;
@@ -47,11 +55,12 @@ export function stepsFor(plan: Plan, places: Places): string[][] {
   }[proxy];
   const hasRules = features.has('search') || features.has('lookup') || oidc !== undefined;
   const steps = [
+    store.kind === 'keycloak' && keycloakStep(plan),
     features.has('accounts') && [
       'See what the kit would do to accounts. Run this as soon as Synapse can be reached at homeserver.url:',
       kit('sync --dry-run'),
     ],
-    ['Start the kit, and leave it running. The manual shows how to make it a service.', kit('serve')],
+    ['Start the kit, and leave it running. The last step makes it a service.', kit('serve')],
     hasRules && [
       `Put this line above Synapse's rules in your ${proxy} site, and reload ${proxy}:`,
       include,
@@ -70,6 +79,10 @@ export function stepsFor(plan: Plan, places: Places): string[][] {
     [
       `Try every link. ${store.checksPasswords ? 'Add --user NAME to try a login too. ' : ''}It says what to mend:`,
       kit('check'),
+    ],
+    [
+      'To make it a systemd service, stop the kit, and run this as root:',
+      `sh ${quoted(places.serviceInstaller)} ${quoted(places.config)}`,
     ],
   ];
   return steps.filter((step) => step !== false);

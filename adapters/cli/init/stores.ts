@@ -1,6 +1,7 @@
 /** The questions for each kind of store, and the section that follows from the answers. */
 import { resolve } from 'node:path';
 import { baseUrl, oneOf } from '../../../lib/settings/values.js';
+import { isLoopback } from '../../wire/loopback.js';
 import type { Questions } from './questions.js';
 import type { Mapping } from './synapse-config.js';
 
@@ -10,6 +11,8 @@ export interface StorePlan {
   /** What {@link STORE_SECRET} holds. */
   readonly secret?: string;
   readonly checksPasswords: boolean;
+  /** Keys that switch off a login which is on by default. */
+  readonly withoutLogin?: Mapping;
 }
 
 type Answers = Omit<StorePlan, 'kind'>;
@@ -25,7 +28,7 @@ async function ldap(questions: Questions): Promise<Answers> {
   const host = await questions.text('store-url', 'The LDAP server, such as ldaps://dc1.corp.example');
   const isEncrypted = /^ldaps:/i.test(host);
   // A password must not cross a network as plain text.
-  const startTls = !isEncrypted && !/^(?:ldap:\/\/)?(?:127\.[\d.]+|localhost|\[::1\])(?::\d+)?\/?$/i.test(host);
+  const startTls = !isEncrypted && !isLoopback(host.replace(/^ldap:\/\/|(?::\d+)?\/?$/gi, ''));
   const ca =
     isEncrypted || startTls
       ? pathOf(await questions.text('ca', 'The file of its CA, if that is your own', ''))
@@ -48,7 +51,7 @@ async function ldap(questions: Questions): Promise<Answers> {
     connection: { ...connection, bindPassword: secret === undefined ? undefined : FROM_FILE, baseDn },
     ...proposal,
   };
-  return { section, secret, checksPasswords: true };
+  return { section, secret, checksPasswords: true, withoutLogin: { auth: { enabled: false } } };
 }
 
 async function keycloak(questions: Questions): Promise<Answers> {
@@ -67,9 +70,22 @@ async function keycloak(questions: Questions): Promise<Answers> {
 
 async function rest(questions: Questions): Promise<Answers> {
   const host = await questions.ask('store-url', "Your web app's address, such as https://hr.example.org", baseUrl);
-  const list = await questions.text('list', 'The path that lists its people, such as /users, if it has one', '');
-  return { section: { host, endpoints: list ? { list } : undefined }, checksPasswords: true };
+  const list = await questions.text('store-list', 'The path that lists its people, such as /users, if it has one', '');
+  const endpoints = list ? { list } : undefined;
+  return {
+    section: { host, endpoints },
+    checksPasswords: true,
+    withoutLogin: { endpoints: { ...endpoints, auth: '' } },
+  };
 }
+
+const PERSON = 'login AS uid, name AS display_name, email';
+
+/** A new account gets its name and address from the login's row, not from the listing. */
+export const SAMPLE_QUERIES = {
+  list: `SELECT ${PERSON} FROM staff`,
+  login: `SELECT ${PERSON}, hash AS password_hash FROM staff WHERE LOWER(login) = ?`,
+};
 
 async function sql(questions: Questions): Promise<Answers> {
   const type = await questions.ask(
@@ -89,13 +105,10 @@ async function sql(questions: Questions): Promise<Answers> {
     : holdsPassword
       ? given
       : await questions.secret('store-secret-file', 'its password');
-  const list = await questions.text(
-    'list',
-    'A query for everybody, such as SELECT login AS uid, name AS display_name, email FROM staff',
-  );
+  const list = await questions.text('store-list', `A query for everybody, such as ${SAMPLE_QUERIES.list}`);
   const login = await questions.text(
-    'login',
-    'A query for a login, if you want that, such as SELECT login AS uid, hash AS password_hash FROM staff WHERE LOWER(login) = ?',
+    'store-login',
+    `A query for a login, if you want that, such as ${SAMPLE_QUERIES.login}`,
     '',
   );
   const access = isFile
@@ -112,11 +125,11 @@ async function sql(questions: Questions): Promise<Answers> {
 
 async function exec(questions: Questions): Promise<Answers> {
   const list = resolve(
-    await questions.text('list', 'The path of a program that prints a line of JSON for each person'),
+    await questions.text('store-list', 'The path of a program that prints a line of JSON for each person'),
   );
   const login = pathOf(
     await questions.text(
-      'login',
+      'store-login',
       'The path of a program that takes a name, and a password on its input, if you have one',
       '',
     ),

@@ -105,3 +105,17 @@ export const isUnderMas = ({ settings }: SynapseConfig): boolean =>
 /** Passwords that were switched off must not come back unnoticed. */
 export const hasNoPasswords = (config: SynapseConfig | undefined): boolean =>
   ![undefined, true].includes(mappingAt(config?.settings.password_config).enabled as boolean | undefined);
+
+export const MODULE = 'matrix_identity_kit.Bridge';
+
+/** The kit's module, if Synapse has it already. */
+export const moduleIn = (config: SynapseConfig | undefined): Mapping | undefined =>
+  listAt(config?.settings.modules)
+    .map(mappingAt)
+    .find(({ module }) => module === MODULE);
+
+/** The module's `login` is on by default. */
+export function logsInThroughModule(config: SynapseConfig | undefined): boolean {
+  const module = moduleIn(config);
+  return module !== undefined && mappingAt(module.config).login !== false && !hasNoPasswords(config);
+}

@@ -1,8 +1,11 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { load } from 'js-yaml';
+import { SAMPLE_QUERIES } from '../../../adapters/cli/init/stores.js';
 import { loadConfig } from '../../../adapters/config/index.js';
+import { fakeServer } from '../../../adapters/testing/fake-server.js';
 import { fakeRestBackend } from '../../../adapters/testing/index.js';
 import { callCommand } from '../../support/command.js';
 import { blocksOf } from '../../support/docs.js';
@@ -144,6 +147,90 @@ describe('init', () => {
     expect(yaml(SYNAPSE_FILE).password_config).to.deep.equal({ enabled: true, localdb_enabled: false });
   });
 
+  it('does not end the logins that the module does already, and names the keys', async () => {
+    const run = (features, config, passwords = { localdb_enabled: false }) =>
+      init(['--features', features], {
+        synapse: { modules: [{ module: 'matrix_identity_kit.Bridge', config }], password_config: passwords },
+      });
+    const { status, stderr, names } = await run('search', {});
+    expect([status, names]).to.deep.equal([2, []]);
+    expect(stderr).to.include('password_config.localdb_enabled is false').and.include('"login: false"');
+    expect((await run('oidc', { login: true }, {})).stderr).to.include("the store's passwords would stop working");
+    expect([(await run('login', {})).status, (await run('search', { login: false })).status]).to.deep.equal([0, 0]);
+  });
+
+  it("escapes names, and leaves the store's login on, only where the kit does the logins", async () => {
+    const { url } = await using(fakeRestBackend());
+    for (const [features, expected] of [
+      ['search,lookup', [undefined, false]],
+      ['login', [true, true]],
+      ['oidc', [true, true]],
+    ]) {
+      const { yaml, options } = await init(['--store', 'rest', '--store-url', url, '--features', features]);
+      const store = await using((await options()).stores[0]);
+      expect([yaml('kit.yaml').matrix.escapeReservedNames, !!store.auth]).to.deep.equal(expected);
+    }
+  });
+
+  it('keeps --deny with any feature, and names the flags that it had no use for', async () => {
+    const flags = ['--features', 'search', '--deny', '@root,@bot', '--server-name', 'example.org', '--realm', 'corp'];
+    const { yaml, stdout } = await init(flags);
+    expect(yaml('kit.yaml').auth.deny).to.deep.equal(['@root', '@bot']);
+    expect(stdout).to.match(/^Not used, .*: --realm\.$/m);
+  });
+
+  it('takes --mas-url for a sign of MAS, and then proposes no login', async () => {
+    const { status, yaml } = await init(['--mas-url', 'https://auth.example.org']);
+    expect([status, yaml(SYNAPSE_FILE).modules[0].config.login]).to.deep.equal([0, false]);
+  });
+
+  it("suggests a login query that gives a new account all that the listing's does", () => {
+    const columnsOf = (query) => /SELECT (.*) FROM/.exec(query)[1].split(', ');
+    expect(columnsOf(SAMPLE_QUERIES.login)).to.include.members(columnsOf(SAMPLE_QUERIES.list));
+  });
+
+  it("for Keycloak, says how Synapse's or MAS's provider must make IDs", async () => {
+    const { url } = await using(
+      fakeServer(({ path, query }) => {
+        if (path.endsWith('/token')) return [200, { access_token: 't', expires_in: 300 }];
+        if (path.endsWith('/count')) return [200, 1];
+        const users = [{ id: 'k', username: 'kim', enabled: true }];
+        return [200, path.endsWith('/users') ? users.slice(Number(query.first ?? 0)) : []];
+      }),
+    );
+    const flags = ['--store', 'keycloak', '--store-url', url, '--realm', 'corp'];
+    const synapse = { matrix_authentication_service: { enabled: true } };
+    expect((await init(flags)).stdout).to.include("localpart_template: '{{ user.preferred_username }}'");
+    expect((await init(flags, { synapse })).stdout).to.include("localpart.template: '{{ user.preferred_username }}'");
+  });
+
+  it("names a script that puts its files, with their secrets and state, where the service's unit wants them", async () => {
+    const { stdout, text } = await init([], { files: { 'state/kept': 'yes' } });
+    const [, script, config] = /^ +sh (\S+install.sh) (\S+)$/m.exec(stdout);
+    const root = folder({ 'opt/matrix-identity-kit/node_modules/matrix-identity-kit/package.json': '{}' });
+    const recorder = `#!/bin/sh\necho "\${0##*/} $*" >> ${root}/calls`;
+    const bin = folder({ id: '#!/bin/sh\nexit 1', useradd: recorder, chown: recorder, systemctl: recorder });
+    const install = () =>
+      spawnSync('sh', [script, config], {
+        env: { DESTDIR: root, PATH: `${bin}:${process.env.PATH}` },
+        encoding: 'utf8',
+      });
+    expect(install()).to.include({ status: 0, stderr: '' });
+
+    const read = (path) => readFileSync(join(root, path), 'utf8');
+    const unit = read('etc/systemd/system/matrix-identity-kit.service');
+    const [[, path], [, user], [, state]] = [/ -c (.*)/, /^User=(.*)/m, /^StateDirectory=(.*)/m].map((each) =>
+      each.exec(unit),
+    );
+    expect(unit).to.include('EnvironmentFile=-');
+    expect((await loadConfig(join(root, path))).server.internal.secret).to.equal(text('kit.secret').trim());
+    expect(read('calls')).to.match(
+      new RegExp(`^useradd .* ${user}\nchown ${user} .*/kit.secret\n[^]*systemctl enable`),
+    );
+    expect([read(`var/lib/${state}/kept`), read(join(path, '../state/kept'))]).to.deep.equal(['yes', 'yes']);
+    expect(install().stderr).to.include('is there already');
+  });
+
   for (const proxy of ['nginx', 'apache', 'caddy'])
     it(`writes the manual's rules for ${proxy}, for just the features that are on`, async () => {
       const rulesOf = async (features) =>
@@ -189,6 +276,9 @@ describe('init', () => {
     expect((await init(['--features', 'login'], { synapse })).stderr).to.include(
       'not login, since Synapse is under MAS',
     );
+    expect((await init(['--features', 'accounts'], { synapse })).stderr).to.match(
+      /not accounts, since .*accounts\.mas/,
+    );
     const { yaml, text } = await init(['--features', 'oidc', '--mas-url', 'https://auth.example.org'], { synapse });
     const [manual] = sampleOf('upstream_oauth2').providers;
     delete manual.client_secret_file;
@@ -202,9 +292,11 @@ describe('init', () => {
 
   it('tries a REST store and an Exec store', async () => {
     const { url } = await using(fakeRestBackend());
-    expect((await init(['--store', 'rest', '--store-url', url, '--list', '/users'])).stdout).to.include('"Kim Park"');
+    expect((await init(['--store', 'rest', '--store-url', url, '--store-list', '/users'])).stdout).to.include(
+      '"Kim Park"',
+    );
     const program = join(folder({ list: `#!/bin/sh\necho '{"user_id":"leon"}'` }), 'list');
-    const { stdout, yaml } = await init(['--store', 'exec', '--list', program]);
+    const { stdout, yaml } = await init(['--store', 'exec', '--store-list', program]);
     expect([stdout.includes('@leon:example.org'), yaml(SYNAPSE_FILE).password_config]).to.deep.equal([true, undefined]);
   });
 
@@ -229,6 +321,7 @@ describe('init', () => {
     [['--store', 'rest'], '--store-url is missing'],
     [['--synapse', 'nowhere.yaml'], 'nowhere.yaml cannot be read: there is no such file'],
     [['--synapse', ''], '--server-name is missing'],
+    [['--server-name', 'other.example'], '--server-name is other.example, but'],
     [['--store-secret-file', 'nowhere'], '--store-secret-file cannot be read'],
     [
       ['--public-url', 'http://matrix.example.org', '--features', 'lookup'],
