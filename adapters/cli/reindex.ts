@@ -12,7 +12,7 @@ export interface ReindexFlags {
 /** Brings an engine's index in step with every source. */
 export async function reindex(options: KitOptions, logger: Logger, flags: ReindexFlags): Promise<void> {
   await withKit(options, logger, async ({ core }) => {
-  const bar = progressBar();
+    const bar = progressBar();
     if (typeof options.index?.engine !== 'object') {
       throw new ConfigError(
         'There is no engine to fill: the embedded index fills itself at each start. Set index.engine and index.url.',

@@ -50,7 +50,12 @@ export class Accounts {
     core.metrics.gauge('accounts_held_back', 'Locks that the last run did not dare to make.', () => this.#heldBack);
   }
 
-  async sync({ dryRun = false, force = false, forgetStore: name, signal }: AccountSyncOptions): Promise<AccountSyncReport> {
+  async sync({
+    dryRun = false,
+    force = false,
+    forgetStore: name,
+    signal,
+  }: AccountSyncOptions): Promise<AccountSyncReport> {
     const mode = { force, signal, hasTurn: () => true };
     const snapshots = await this.#listings.fresh(signal);
     const run = await (dryRun

@@ -96,7 +96,9 @@ export async function judge(run: Run): Promise<Verdict[]> {
     const record = records.get(userId);
     if (!record) continue;
     if (!absent.has(userId))
-      verdicts.push(verdictOnPresent(run, userId, record, `${evidence.listedIn(userId) ?? 'a store'} lists them again`));
+      verdicts.push(
+        verdictOnPresent(run, userId, record, `${evidence.listedIn(userId) ?? 'a store'} lists them again`),
+      );
     else if (mode.hasTurn(userId, true)) toAsk.push([userId, record]);
     else if (record.locked === undefined) others.push([userId, record]);
   }

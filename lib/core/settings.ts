@@ -49,16 +49,14 @@ export interface CoreOptions {
 }
 
 export const country = textual('a two-letter country code, such as DE', (code) =>
-      isCountry(code.toUpperCase()) ? code.toUpperCase() : undefined,
-    );
+  isCountry(code.toUpperCase()) ? code.toUpperCase() : undefined,
+);
 
 export const realmFields = {
   domain: textual("the homeserver's server name, such as example.org", (name) =>
     isServerName(name) ? name : undefined,
   ),
-  defaultCountry: optional(
-    country
-  ),
+  defaultCountry: optional(country),
   escapeReservedNames: optional(flag),
 };
 

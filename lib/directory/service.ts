@@ -48,7 +48,10 @@ function toExplainedRow(candidate: Candidate, answer: Found): DirectoryRow {
   return { ...toRow(candidate), match: candidate.rank.kind ?? 'unknown', sources };
 }
 
-export function directoryService(search: ReturnType<typeof searcher>, homeserver: Core['homeserver']): DirectoryService {
+export function directoryService(
+  search: ReturnType<typeof searcher>,
+  homeserver: Core['homeserver'],
+): DirectoryService {
   return {
     async search({ term, limit, explain }, { requester, accessToken, signal } = {}) {
       const caller = accessToken === undefined ? undefined : { accessToken };

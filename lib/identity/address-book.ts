@@ -73,17 +73,22 @@ export class AddressBook {
     await table.extend(this.#spellings.size, signal);
     return (digest) => {
       const number = table.find(digest);
-      const [owner, another] = number === undefined ? [] : this.#ownersOf(this.#canonical.items[number] ?? 0);
-      if (number === undefined || owner === undefined) return undefined;
+      if (number === undefined) return undefined;
+      const owners = this.#ownersOf(this.#canonical.items[number] ?? 0);
+      const owner = owners[0];
+      if (owner === undefined) return undefined;
       return {
-        owner: another === undefined ? this.#userIds.get(owner) : null,
+        owner: owners.length === 1 ? this.#userIds.get(owner) : null,
         threepid: () => fromLookupSpelling(this.#spellings.get(number)),
       };
     };
   }
 
   #ownersOf(address: number): number[] {
-    const all = [this.#owners.items[address] ?? 0, ...(this.#moreOwners.get(address) ?? [])];
+    const first = this.#owners.items[address] ?? 0;
+    const more = this.#moreOwners.get(address);
+    if (!more && !this.#replaced.has(first)) return [first];
+    const all = [first, ...(more ?? [])];
     return all.filter((owner) => this.#replaced.get(owner)?.has(address) ?? true);
   }
 

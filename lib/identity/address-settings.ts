@@ -1,8 +1,8 @@
 /** The options of the part of the identity service that sends messages: invites, validation and binding. */
 import type { Mail, MailContent, Sender, TextMessage } from '../contracts/messages.js';
+import { country } from '../core/settings.js';
 import { type RateLimitOptions, rateLimitSetting } from '../http/rate-limiter.js';
 import { isMailbox } from '../matrix/mailbox.js';
-import { country } from '../core/settings.js';
 import { javaRegex } from '../settings/java-regex.js';
 import { dictionary, isMapping, list, section } from '../settings/section.js';
 import { optional, scalar, type Setting, setting, type ValuesOf, withDefault } from '../settings/setting.js';
@@ -122,9 +122,7 @@ export const mailFields = {
 
 export const smsFields = {
   sender: senderOf<TextMessage>('twilioSender(…)'),
-  countries: list(
-    country
-  ),
+  countries: list(country),
   templates: section({ validation: optional(word), unbind: optional(word) }),
   rateLimit: limits([3600, 10], [3600, 5], [60, 50]),
 };

@@ -1,6 +1,6 @@
 import { Pacer } from '../runtime/pacer.js';
 
-const DIGEST_BYTES = 32;
+export const DIGEST_BYTES = 32;
 const HASHES_PER_LOOK = 256;
 
 /** Finds the number of a thing by its SHA-256 digest. */

@@ -36,7 +36,9 @@ async function isOpen({ homeserver, realm }: Core, userId: string): Promise<bool
 function invitesOf(addresses: LazyAddresses | undefined): InviteService {
   async function service(): Promise<InviteService> {
     if (addresses) return (await addresses.load()).invites;
-    throw new ConfigError('Invites need a homeserver, version 2 of the identity API, and a state with listByPrefix and compareAndSet.');
+    throw new ConfigError(
+      'Invites need a homeserver, version 2 of the identity API, and a state with listByPrefix and compareAndSet.',
+    );
   }
   return {
     list: async () => (await service()).list(),

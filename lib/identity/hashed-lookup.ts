@@ -13,6 +13,7 @@ import { endsWithin } from '../runtime/waiting.js';
 import type { StoreLink } from '../stores/store-links.js';
 import { AddressBook, fromLookupSpelling } from './address-book.js';
 import type { Bindings } from './bindings/bindings.js';
+import { DIGEST_BYTES } from './digest-table.js';
 import type { IdentityService } from './service.js';
 
 interface Parts {
@@ -127,9 +128,10 @@ export class HashedLookup implements Follower<void> {
       if (!known.book) await endsWithin(this.#parts.roster.settled(source), FIRST_LISTING_WAIT_MS);
       if (!known.book) throw new UnavailableError(source.link.name, 'its addresses have not been listed yet');
       const find = await known.book.hashedWith(pepper, this.#stopped.signal);
-      const pacer = new Pacer();
+      const [pacer, digest] = [new Pacer(), Buffer.alloc(DIGEST_BYTES)];
       for (const text of open) {
-        const hit = find(Buffer.from(text, 'base64url'));
+        digest.write(text, 'base64url');
+        const hit = find(digest);
         // The store's other listing may have shown that the ID is several people's.
         if (hit && !(hit.owner && source.conflicts?.isAmbiguous(hit.owner))) {
           open.delete(text);

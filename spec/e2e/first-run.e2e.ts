@@ -62,7 +62,7 @@ describe('a first run of the packed kit', () => {
 
   it('goes from an empty folder to search, login and an invite, by init, its steps and check', async () => {
     const flags = [
-      `--synapse ${synapse.data}/homeserver.yaml --synapse-port ${await freePort()} --port ${await freePort()}`,
+      `--synapse ${synapse.data}/homeserver.yaml --new-listener-port ${await freePort()} --port ${await freePort()}`,
       `--store ldap --store-url ${ldapUrl} --store-user cn=admin,${SUFFIX} --store-secret-file ${stage.file('password', 'admin\n')}`,
     ];
     const printed = shell(`npx --no matrix-identity-kit init --yes ${flags.join(' ')}`);

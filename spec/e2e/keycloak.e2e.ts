@@ -124,12 +124,12 @@ describe('the Keycloak store on a real Keycloak', () => {
     });
   }
 
-  for (const [groupPaths, roles] of [
-    [false, ['R/D', 'staff', 'team21']],
-    [true, ['/staff', '/staff/R/D', '/staff/R/D/team21']],
+  for (const [type, roles] of [
+    ['name', ['R/D', 'staff', 'team21']],
+    ['path', ['/staff', '/staff/R/D', '/staff/R/D/team21']],
   ])
     it(`gives the roles ${roles.join(', ')} in a listing, a search and a profile`, async () => {
-      const store = storeWith({ groupPaths });
+      const store = storeWith({ attribute: { role: { type } } });
       const listed = (await collect(store.users.list(context()))).find(({ id }) => id === 'zoë');
       const { users } = await store.directory.search({ by: 'name', term: 'zoe', limit: 10 }, context());
       const profile = await kitWith({ stores: [store] }).profile.get(local('zo=c3=ab')[0]);

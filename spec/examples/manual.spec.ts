@@ -44,8 +44,14 @@ describe('the manual', () => {
 
   const RUNNERS = {
     'node:test': [['--test', '--test-reporter=tap', 'guide.test.js'], /# pass 16\n# fail 0/],
-    mocha: [[resolve('node_modules/mocha/bin/mocha.js'), '--no-config', '--no-color', '--timeout=20s', 'guide.test.js'], / 16 passing/],
-    vitest: [[resolve('node_modules/vitest/vitest.mjs'), 'run', '--no-color', '--no-cache', '--testTimeout=20000'], /Tests +16 passed/],
+    mocha: [
+      [resolve('node_modules/mocha/bin/mocha.js'), '--no-config', '--no-color', '--timeout=20s', 'guide.test.js'],
+      / 16 passing/,
+    ],
+    vitest: [
+      [resolve('node_modules/vitest/vitest.mjs'), 'run', '--no-color', '--no-cache', '--testTimeout=20000'],
+      /Tests +16 passed/,
+    ],
   };
   for (const [runner, [args, summary]] of Object.entries(RUNNERS)) {
     it(`has tests in its guide to testing that pass under ${runner}`, async function () {

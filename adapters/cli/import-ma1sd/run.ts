@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { ConfigError } from '../../../lib/contracts/errors.js';
 import type { Logger } from '../../../lib/contracts/logger.js';
-import { importState, type ImportCounts } from '../../../lib/identity/import.js';
+import { type ImportCounts, importState } from '../../../lib/identity/import.js';
 import { sections } from '../../../lib/identity/settings.js';
 import { assemble } from '../../../lib/kit.js';
 import { section } from '../../../lib/settings/section.js';

@@ -81,7 +81,7 @@ export function stepsFor(plan: Plan, places: Places): string[][] {
       kit('check'),
     ],
     [
-      'To make it a systemd service, stop the kit, and run this as root:',
+      'If you want it as a systemd service, stop the kit, and run this as root:',
       `sh ${quoted(places.serviceInstaller)} ${quoted(places.config)}`,
     ],
   ];

@@ -1,10 +1,10 @@
 import { hash } from 'node:crypto';
 import * as t from 'io-ts';
-import { dropOldPeppers } from '../address-book.js';
 import type { Threepid } from '../../contracts/people.js';
 import { Pacer } from '../../runtime/pacer.js';
 import { ShardedTable } from '../../state/sharded-table.js';
 import type { State } from '../../state/state.js';
+import { dropOldPeppers } from '../address-book.js';
 
 /** As a client hashes it. */
 const spellingOf = ({ medium, address }: Threepid): string => `${address} ${medium}`;
