@@ -72,10 +72,14 @@ await withServers(async (servers) => {
   }
   writes = 0;
   const runs = [];
-  while (runs.length < 9) runs.push({ without: await timeOf(kits.without), with: await timeOf(kits.with) });
+  // The machine's speed drifts by more than the difference, so each run is compared with its neighbour.
+  while (runs.length < 41) {
+    const [without, withRun] = [await timeOf(kits.without), await timeOf(kits.with)];
+    runs.push({ without, with: withRun, ratio: withRun / without });
+  }
   const times = medians(runs);
   table(['A refresh alone, ms', 'With the run, ms', 'Writes'], [[times.without, times.with, writes]]);
-  target('A run in which nothing changed', times.with / times.without, { atMost: 1.2 });
+  target('A run in which nothing changed', times.ratio, { atMost: 1.2 });
   target('Its writes', writes, { atMost: 0 });
   await Promise.all(Object.values(kits).map((kit) => kit.close()));
 });
