@@ -36,7 +36,8 @@ if [ ! -e "$opt/node_modules/$name" ]; then
   chmod -R a+rX "$opt"
 fi
 
-[ "$config" -ef "$etc/kit.yaml" ] || install -m 644 "$config" "$etc/kit.yaml"
+[ "$config" -ef "$etc/kit.yaml" ] || install -m 600 "$config" "$etc/kit.yaml"
+chown "$name" "$etc/kit.yaml"
 for secret in "$from"/*.secret; do
   [ -f "$secret" ] || continue
   [ "$from" -ef "$etc" ] || install -m 600 "$secret" "$etc/"

@@ -116,6 +116,10 @@ async function askForFeatures(questions: Questions, homeserver: Homeserver, stor
   const loginNeed = whyLoginIsNeeded(homeserver);
   if (loginNeed !== undefined && obstacles.login !== undefined)
     throw new InvalidInputError(`Nothing was written, since ${obstacles.login}, and the features ${loginNeed}`);
+  // With this flag the module does no logins, so without `oidc` nothing would.
+  const needsOidc = questions.given('mas-url') !== undefined;
+  if (needsOidc && obstacles.oidc !== undefined)
+    throw new InvalidInputError(`Nothing was written: --mas-url is for the feature oidc, but ${obstacles.oidc}.`);
   const possible = (Object.keys(FEATURES) as Feature[]).filter((name) => obstacles[name] === undefined);
   if (questions.isAttended && questions.given('features') === undefined)
     console.log(['', ...possible.map((name) => `  ${name.padEnd(10)}${FEATURES[name]}`)].join('\n'));
@@ -128,11 +132,18 @@ async function askForFeatures(questions: Questions, homeserver: Homeserver, stor
   });
   const codec = refine(choice, (names, reject) => {
     if (loginNeed !== undefined && !names.includes('login')) reject('', loginNeed);
+    if (needsOidc && !names.includes('oidc')) reject('', 'must include oidc, which --mas-url is for.');
     return names;
   });
-  const proposal = possible.filter(
-    (name) => ['search', 'lookup'].includes(name) || (name === 'login' && !hasNoPasswords(config)),
-  );
+  const proposed = {
+    search: true,
+    lookup: true,
+    login: !hasNoPasswords(config),
+    oidc: needsOidc,
+    mail: false,
+    accounts: false,
+  };
+  const proposal = possible.filter((name) => proposed[name]);
   const features = new Set(await questions.ask('features', 'What the kit is to do', codec, proposal.join(', ')));
   return features.has('mail') ? features.add('lookup') : features;
 }

@@ -11,7 +11,7 @@ export interface StorePlan {
   /** What {@link STORE_SECRET} holds. */
   readonly secret?: string;
   readonly checksPasswords: boolean;
-  /** Keys that switch off a login which is on by default. */
+  /** Keys that switch off the store's login. */
   readonly withoutLogin?: Mapping;
 }
 
@@ -120,6 +120,7 @@ async function sql(questions: Questions): Promise<Answers> {
     section: { type, ...access, list: { query: list }, auth: login ? { query: login } : undefined },
     secret,
     checksPasswords: login !== '',
+    withoutLogin: { auth: undefined },
   };
 }
 
@@ -135,13 +136,22 @@ async function exec(questions: Questions): Promise<Answers> {
     ),
   );
   const auth = login && { command: login, args: ['{localpart}'], input: { type: 'plain', template: '{password}' } };
-  return { section: { list: { command: list }, auth }, checksPasswords: login !== undefined };
+  return {
+    section: { list: { command: list }, auth },
+    checksPasswords: login !== undefined,
+    withoutLogin: { auth: undefined },
+  };
 }
 
 async function memory(questions: Questions): Promise<Answers> {
   const username = await questions.text('store-user', 'The user name of a first person');
   const secret = await questions.secret('store-secret-file', 'a password for them');
-  return { section: { identities: [{ username, password: FROM_FILE }] }, secret, checksPasswords: true };
+  return {
+    section: { identities: [{ username, password: FROM_FILE }] },
+    secret,
+    checksPasswords: true,
+    withoutLogin: { identities: [{ username }] },
+  };
 }
 
 const STORES = { ldap, keycloak, rest, sql, exec, memory };

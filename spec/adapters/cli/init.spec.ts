@@ -9,7 +9,7 @@ import { fakeServer } from '../../../adapters/testing/fake-server.js';
 import { fakeRestBackend } from '../../../adapters/testing/index.js';
 import { callCommand } from '../../support/command.js';
 import { blocksOf } from '../../support/docs.js';
-import { folder, kitWith, using } from '../../support/harness.js';
+import { folder, kitWith, later, using } from '../../support/harness.js';
 import { freePort } from '../../support/ports.js';
 
 const PASSWORD = ' marked ${HOME} #1';
@@ -179,9 +179,34 @@ describe('init', () => {
     expect(stdout).to.match(/^Not used, .*: --realm\.$/m);
   });
 
-  it('takes --mas-url for a sign of MAS, and then proposes no login', async () => {
+  it('takes --mas-url for a sign of MAS, and then proposes oidc in place of login', async () => {
     const { status, yaml } = await init(['--mas-url', 'https://auth.example.org']);
     expect([status, yaml(SYNAPSE_FILE).modules[0].config.login]).to.deep.equal([0, false]);
+    expect(yaml('kit.yaml')).to.have.property('oidc');
+  });
+
+  for (const [flags, why] of [
+    [['--features', 'search'], 'must include oidc'],
+    [['--public-url', 'http://matrix.example.org'], 'https://'],
+  ])
+    it(`refuses --mas-url with ${flags.join(' ')}, which would leave no way to log in`, async () => {
+      const { status, stderr, names } = await init(['--mas-url', 'https://auth.example.org', ...flags]);
+      expect([status, names]).to.deep.equal([2, []]);
+      expect(stderr).to.include(why);
+    });
+
+  it("leaves a program's or the memory store's login out where the kit does no logins", async () => {
+    const bin = folder({ list: `#!/bin/sh\necho '{"user_id": "kim"}'`, login: '#!/bin/sh\nexit 1' });
+    for (const flags of [
+      [],
+      ['--store', 'exec', '--store-list', join(bin, 'list'), '--store-login', join(bin, 'login')],
+    ])
+      for (const features of ['search', 'login']) {
+        const { options } = await init([...flags, '--features', features]);
+        const store = (await options()).stores[0];
+        later(() => store.close?.());
+        expect(!!store.auth, `${flags[1]} ${features}`).to.equal(features === 'login');
+      }
   });
 
   it("suggests a login query that gives a new account all that the listing's does", () => {
@@ -223,9 +248,10 @@ describe('init', () => {
       each.exec(unit),
     );
     expect(unit).to.include('EnvironmentFile=-');
+    expect(statSync(join(root, path)).mode & 0o777, 'somebody may have put a password in it').to.equal(0o600);
     expect((await loadConfig(join(root, path))).server.internal.secret).to.equal(text('kit.secret').trim());
     expect(read('calls')).to.match(
-      new RegExp(`^useradd .* ${user}\nchown ${user} .*/kit.secret\n[^]*systemctl enable`),
+      new RegExp(`^useradd .* ${user}\nchown ${user} .*/kit.yaml\nchown ${user} .*/kit.secret\n[^]*systemctl enable`),
     );
     expect([read(`var/lib/${state}/kept`), read(join(path, '../state/kept'))]).to.deep.equal(['yes', 'yes']);
     expect(install().stderr).to.include('is there already');
