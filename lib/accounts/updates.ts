@@ -93,11 +93,13 @@ async function avatarFor(
   return url;
 }
 
+const STORE_IS_DOWN = 'waits for a store that is down';
+
 /** Why an account may not get an address now, if that is so. Whoever has an address can reset the password of its account. */
 async function obstacleTo(run: Run, { userId }: Subject, threepid: Threepid): Promise<string | undefined> {
   const { admin, core } = run.site;
   const owners = await orOutage(ownersOf(core.stores, [threepid], core.realm, { signal: run.mode.signal }));
-  if (owners instanceof UnavailableError) return 'waits for a store that is down';
+  if (owners instanceof UnavailableError) return STORE_IS_DOWN;
   const owner = owners.get(threepidKey(threepid));
   if (owner !== undefined && owner?.toLowerCase() !== userId.toLowerCase())
     return `is not used, since a store gives it to ${owner ?? 'several people'}`;
@@ -111,7 +113,7 @@ async function addressesFor(
   run: Run,
   subject: Subject,
   emails: readonly string[],
-): Promise<{ threepids: Threepid[] | undefined; followed: string[] }> {
+): Promise<{ threepids: Threepid[] | undefined; followed: string[] | undefined }> {
   const { account, record, now } = subject;
   const [last, own = []] = [record.followed?.emails, now.threepids];
   const held = own.filter(({ medium }) => medium === 'email').map(({ address }) => foldCase(address));
@@ -126,6 +128,8 @@ async function addressesFor(
       taken.push(address);
       run.warnOnce(`an address that a store gives ${account} ${obstacle}`);
     }
+    // The old address must not go before the new one can come.
+    if (obstacle === STORE_IS_DOWN) return { threepids: undefined, followed: last };
   }
   const isDropped = ({ medium, address }: Threepid): boolean =>
     medium === 'email' && !!last?.includes(foldCase(address)) && !emails.includes(foldCase(address));

@@ -51,6 +51,23 @@ describe('an account that follows its store', () => {
     expect(of('kim').threepids).to.deep.equal([address]);
   });
 
+  it('keeps its old address while the new one waits for a store that is down', async () => {
+    const hr = storeWith('hr', ['kim']);
+    let isDown = false;
+    const lookup = async () => (isDown ? Promise.reject(new Error('it is down')) : []);
+    const { sync, of } = siteFor('email', {}, { stores: [{ name: 'crm', identity: { lookup } }, hr] });
+    for (const [down, given, held] of [
+      [false, 'old', 'old'],
+      [true, 'new', 'old'],
+      [false, 'new', 'new'],
+    ]) {
+      isDown = down;
+      hr.people.set('kim', { id: 'kim', threepids: [email(`${given}@corp.example`)] });
+      await sync();
+      expect(of('kim').threepids).to.deep.equal([email(`${held}@corp.example`)]);
+    }
+  });
+
   it("swaps the store's address, and keeps those that the user added", async () => {
     const { says, of } = siteFor('email');
     await says('kim', { threepids: [email('Old@corp.example')] });
