@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasCode, ignoring } from './file-system.js';
+import { giveToOwner, hasCode, ignoring } from './file-system.js';
 
 /** A holder only reads and renames, so one that is seen for this long is dead or paused. */
 const STALE_MS = 2000;
@@ -26,9 +26,9 @@ const removeIfEmpty = (lock: string): Promise<void> => rmdir(lock).catch(() => u
 async function tryClaim(lock: string): Promise<string | undefined> {
   const name = randomUUID();
   const claim = join(lock, name);
-  await mkdir(lock, 0o700).catch(ignoring('EEXIST'));
+  await mkdir(lock, 0o700).then(() => giveToOwner(lock), ignoring('EEXIST'));
   // The last holder may just have removed the folder.
-  await mkdir(claim, 0o700).catch(ignoring('ENOENT'));
+  await mkdir(claim, 0o700).then(() => giveToOwner(claim), ignoring('ENOENT'));
   const claims = await claimsIn(lock);
   if (claims.length === 1 && claims[0] === name) return claim;
   await removeClaim(claim);

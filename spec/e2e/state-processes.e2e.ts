@@ -1,6 +1,8 @@
-import { readdirSync } from 'node:fs';
+import { chownSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
 import pg from 'pg';
+import { withLock } from '../../adapters/state/file-lock.js';
 import * as factories from '../../adapters/state/index.js';
 import { folder, later, until, using } from '../support/harness.js';
 import { launch } from '../support/process.js';
@@ -34,6 +36,16 @@ describe('several processes on one state', () => {
     return ['postgresqlState', { connection: `postgresql://postgres@127.0.0.1:${port}/${name}` }];
   }
   const newFolder = () => ['fileState', { path: folder() }];
+
+  it("in files leave all that root writes, locks too, to the folder's owner", async () => {
+    const path = folder();
+    chownSync(path, 1234, 1234);
+    await (await open(['fileState', { path }])).set('key', 'value');
+    const owners = await withLock(join(path, 'other'), async () =>
+      readdirSync(path, { recursive: true }).map((name) => statSync(join(path, name)).uid),
+    );
+    expect(owners).to.deep.equal([1234, 1234, 1234]);
+  });
 
   for (const [where, create] of Object.entries({ files: newFolder, PostgreSQL: newDatabase })) {
     it(`in ${where} start together on nothing, and lose no count`, async () => {
