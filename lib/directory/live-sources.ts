@@ -25,6 +25,7 @@ export interface SourceResult {
 export interface LiveQuestion {
   /** As typed. */
   readonly term: string;
+  readonly msisdn: string | undefined;
   readonly limit: number;
   /** The requester may not get to see every row. */
   readonly hidesRows: boolean;
@@ -63,11 +64,11 @@ export function askStore(
   link: StoreLink,
   provider: DirectoryProvider,
   by: 'name' | 'threepid',
-  { term, limit, hidesRows, call, span, realm }: LiveQuestion,
+  { term, msisdn = '', limit, hidesRows, call, span, realm }: LiveQuestion,
 ): Promise<SourceResult> {
   const meant = by === 'name' ? idBeingTyped(term, realm) : undefined;
   const query = { by, term: meant?.username ?? term.replace(/^@\s*/, ''), limit };
-  const bare = by === 'name' && !meant ? searchWords(query.term).join(' ') : '';
+  const bare = by === 'threepid' ? msisdn : meant ? '' : searchWords(query.term).join(' ');
   const asTheKit = by === 'name' ? matchingAsTheKit.get(provider) : undefined;
   const directory = asTheKit && hidesRows ? asTheKit.withEveryStage : provider;
   const how = asTheKit ? 'kit' : by;
@@ -81,7 +82,7 @@ export function askStore(
     { ...call, key: `${limit} ${term}`, personal: [query.term, bare], probe },
     async (context) => {
       let { users, limited } = await directory.search(query, context);
-      // Most backends compare letter by letter, and would not find Sam Lee for `Sam, Lee`.
+      // Most backends compare letter by letter, and would not find Sam Lee for `Sam, Lee`, nor a number that has spaces.
       if (users.length === 0 && bare !== '' && bare !== query.term)
         ({ users, limited } = await directory.search({ ...query, term: bare }, context));
       const people = await toPeople(users, link, realm, context);

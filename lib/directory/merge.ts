@@ -1,5 +1,6 @@
-import type { Person } from '../contracts/people.js';
+import type { Person, Threepid } from '../contracts/people.js';
 import type { Analyzer } from '../matching/analyzer.js';
+import { addressKey } from '../matching/keys.js';
 import type { Query } from '../matching/query.js';
 import { confirm, needsConfirming, rankAt, rankOf, type StageName, stagesThatCount } from '../matching/ranking.js';
 import { Pacer } from '../runtime/pacer.js';
@@ -29,7 +30,7 @@ export class Merge {
     if (given.length === 0) return undefined;
     const { analyzer, preferLocal, byPrecedence } = this.#rules;
     const rows = given.length === 1 ? given : given.toSorted(byPrecedence);
-    const ownsAddress = this.#query.term.isAddress && rows.some((row) => this.#live.get(row) === 'threepid');
+    const ownsAddress = this.#query.term.isAddress && rows.some((row) => this.#ownsAddress(row));
     const rank = rankOf(this.#query, analyzer.analyse(userId, rows), { preferLocal, ownsAddress });
     // A backend may match on things that it does not show us. But not on a domain, which would list everybody.
     const isVouchedFor = (row: Person): boolean =>
@@ -80,6 +81,13 @@ export class Merge {
       if (pacer.due) await pacer.rest();
     }
     return candidates.sort(bestFirst);
+  }
+
+  /** A backend's word is taken, unless the row shows that it has matched a mere part: `van@corp.example` in `evan@corp.example`. */
+  #ownsAddress(row: Person): boolean {
+    const { addresses } = this.#query.term;
+    const holdsTerm = ({ address }: Threepid): boolean => addresses.some((part) => addressKey(address).includes(part));
+    return this.#live.get(row) === 'threepid' && !row.threepids?.some(holdsTerm);
   }
 
   /** A backend found it by rules of its own. */

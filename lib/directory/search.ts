@@ -160,6 +160,7 @@ class OneSearch {
     const rows = Math.max(limit, visibility.hidesRows ? ROWS_BEFORE_HIDING : 1);
     return {
       term: this.#query.term.raw,
+      msisdn: this.#query.term.msisdn,
       limit: rows,
       hidesRows: visibility.hidesRows,
       call,

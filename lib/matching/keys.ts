@@ -8,7 +8,17 @@ import type { Lexicon } from './lexicon.js';
 import { sharedBeginnings } from './own-words.js';
 import { plainNames } from './plain-names.js';
 import { initialsKey, initialsOf, keystrokeKey, keystrokesOf } from './scripts/hangul-typing.js';
-import { type Group, groupsOf, isAscii, joinWords, normalise, windowsOf, type Word, wordsOf } from './words.js';
+import {
+  type Group,
+  groupsOf,
+  isAscii,
+  joinWords,
+  mayHoldCompound,
+  normalise,
+  windowsOf,
+  type Word,
+  wordsOf,
+} from './words.js';
 
 export const MAX_NAME_WORDS = 24;
 export const MAX_KEYWORD_WORDS = 64;
@@ -77,11 +87,12 @@ class KeySet {
     return words;
   }
 
-  /** For guesses. In a longer name, two neighbours may be one word to somebody else: Abdul Rahman. */
+  /** For guesses. */
   addSkeletons(all: readonly Word[]): void {
     const words = all.length > MAX_SOUNDED_WORDS ? all.slice(0, MAX_SOUNDED_WORDS) : all;
     for (const word of words) for (const key of this.#lexicon.formsOf(word).skeletons) this.add('sound', key);
-    for (let at = 1; words.length > 2 && at < words.length; at++) {
+    if (!mayHoldCompound(words)) return;
+    for (let at = 1; at < words.length; at++) {
       const pair = joinWords(words.slice(at - 1, at + 1));
       if (pair) for (const key of this.#lexicon.formsOf(pair).skeletons) this.add('sound', key);
     }

@@ -31,12 +31,12 @@ const ENGLISH = `
   margaret maggie meg peg peggy marge margie madge daisy greta rita, martha marty mattie, martin marty,
   mary molly polly mae mamie, matilda tilly mattie, matthew matt matty, melissa mel missy, melvin mel,
   michael mike mikey mick mickey, michelle shelly, mildred millie, mitchell mitch, nathaniel nathan nat nate,
-  nicholas nick nicky, nicole nikki nicky, norman norm, oliver ollie, olivia liv livvy, pamela pam,
+  nicholas nick nicky, nicole nicola nikki nicky, norman norm, oliver ollie, olivia liv livvy, pamela pam,
   patricia pat patty patsy trish tricia, patrick pat paddy rick, penelope penny, peter pete,
   philip phillip phil pip, rachel rae, randall randolph randy, raymond ray, rebecca becky becca,
   reginald reg reggie, richard rich richie rick ricky dick, robert rob robbie bob bobby bert robin, roberta bobbie,
   roderick rodney rod, ronald ron ronnie, rosemary rose rosie, rudolph rudy, russell russ rusty,
-  samantha sam sammy, samuel sam sammy, sandra sandy, sarah sara sally sadie, sidney sid, solomon sol,
+  samantha sam sammy, samuel sam sammy, sandra sandy, sarah sara sally sadie, sean shawn shaun, sidney sid, solomon sol,
   sophia sophie, stanley stan, stephanie steph, stephen steven steve stevie, stuart stu,
   susan susanna suzanne sue susie suzy, terence terrence terry, teresa theresa terry tess tessa,
   theodore ted teddy theo, thomas tom tommy, timothy tim timmy, tobias toby, valerie val, veronica ronnie,
@@ -64,7 +64,7 @@ const RUSSIAN = `
 const SPANISH = `
   alberto beto, alejandro ale álex jandro, antonio toño toni, concepción concha conchita, consuelo chelo,
   cristina cris, dolores lola, eduardo lalo edu, enrique quique kike, ernesto neto, federico fede,
-  fernando nando fer, francisca paca paqui, francisco paco pancho curro fran, gabriela gabi, graciela chela,
+  fernando nando fer, francisca paca paqui, francisco paco pancho curro fran kiko, gabriela gabi, graciela chela,
   guadalupe lupe lupita, guillermo memo guille, ignacio nacho, inmaculada inma, isabel isa chabela, javier javi,
   jesús chus chucho chuy, joaquín quino ximo, jorge coque, josé pepe, josefa pepa, luis lucho, manuel manolo manu,
   mercedes merche, montserrat montse, pilar pili, rafael rafa, ramón moncho, roberto beto, rosario charo,
@@ -74,19 +74,20 @@ const GERMAN = `
   alexander sascha, andreas andi, barbara bärbel, brigitte gitte gitta, christian chris,
   elisabeth else liesel lisa sissi, franziska franzi, friedrich fritz, gabriele gabi, georg schorsch jörg,
   gerhard gerd, hannelore hanne lore, heinrich heinz heiner, joachim achim jochen, johanna hanna,
-  johannes johann hans hannes, josef sepp, katharina kathi käthe katja, konrad kurt, ludwig lutz, magdalena lena,
+  johannes johann hans hannes, josef joseph sepp, katharina kathi käthe katja, konrad kurt, ludwig lutz, magdalena lena,
   manfred manni, margarete grete gretel, matthias matze, maximilian max, michael michi micha, nikolaus klaus niko,
-  rudolf rudi, sebastian basti, siegfried sigi, stefanie steffi, susanne susi, theresia resi, ulrich uli,
+  rudolf rudi, sebastian basti, siegfried sigi, stefanie steffi, susanne susi, theresia resi, thomas tommi, ulrich uli,
   ulrike uli, ursula uschi ulla, wilhelm willi, wolfgang wolf`;
 
 const POLISH = `
-  agnieszka aga, aleksander olek, aleksandra ola, alicja ala, andrzej jędrek, anna ania, antoni antek,
-  barbara basia, bartłomiej bartosz bartek, danuta danka, dariusz darek, elżbieta ela, franciszek franek,
+  agnieszka aga, aleksander olek, aleksandra ola, alicja ala, andrzej jędrek, anna ania, antoni antek, arkadiusz arek,
+  barbara basia, bogusław boguś, bolesław bolek, cezary czarek, czesław czesiek, bartłomiej bartosz bartek, danuta danka, dariusz darek, elżbieta ela, franciszek franek,
   grzegorz grzesiek grześ, henryk heniek, jadwiga jadzia, jakub kuba, jan janek jaś, jarosław jarek, jerzy jurek,
   joanna asia, józef józek, katarzyna kasia, kazimierz kazik, krystyna krysia, krzysztof krzysiek krzyś,
-  maciej maciek, magdalena magda, małgorzata gosia, maria marysia, mirosław mirek, piotr piotrek, ryszard rysiek,
+  maciej maciek, magdalena magda, małgorzata gosia małgosia, michał misiek, mieczysław mietek, maria marysia, mirosław mirek, piotr piotrek,
+  przemysław przemek, radosław radek, ryszard rysiek,
   sławomir sławek, stanisław staszek staś, tadeusz tadek, tomasz tomek, urszula ula, władysław władek,
-  wojciech wojtek, zbigniew zbyszek, zofia zosia, zuzanna zuzia`;
+  włodzimierz włodek, wojciech wojtek, zbigniew zbyszek, zofia zosia, zuzanna zuzia`;
 
 const ITALIAN = `
   alessandra ale sandra, alessandro ale sandro, antonio tonino totò nino, domenico mimmo, edoardo edo,

@@ -3,6 +3,7 @@ import { once } from '../runtime/once.js';
 import { fold, latinLetters } from './folding.js';
 import { Forms } from './forms.js';
 import { NICKNAMES } from './nickname-list.js';
+import { givenNameInLatin } from './scripts/cyrillic.js';
 import { soundOf } from './spellings.js';
 import { isAscii, normalise } from './words.js';
 
@@ -12,6 +13,7 @@ type Groups = readonly (readonly string[])[];
 type Table = ReadonlyMap<string, readonly (readonly string[])[]>;
 
 const MAX_NICKNAMES = 16;
+const MAX_FURTHER_SPELLINGS = 12;
 const NONE: readonly never[] = [];
 
 function tableOf(groups: Groups, keyOf: (name: string) => string | undefined): Table {
@@ -41,6 +43,7 @@ export class Nicknames {
   readonly #own: ReturnType<typeof tablesOf>;
   /** The plain form and the spellings of the names that have been given. */
   readonly #forms = new Memo<readonly string[]>(2000);
+  readonly #latin = new Memo<readonly string[]>(500);
 
   /** `groups` are added to the built-in ones. */
   constructor(groups: Groups) {
@@ -65,7 +68,15 @@ export class Nicknames {
     if (!isLatin) others.push(...variants);
     if (others.length === 0) return NONE;
     const names = [...new Set(others)].filter((other) => other !== plain).slice(0, MAX_NICKNAMES);
-    return names.flatMap((name) => this.#formsOf(name));
+    const forms = names.flatMap((name) => this.#formsOf(name));
+    const further = new Set(
+      names.flatMap((name) => this.#inLatinLetters(name)).filter((form) => !forms.includes(form)),
+    );
+    return [...forms, ...[...further].slice(0, MAX_FURTHER_SPELLINGS)];
+  }
+
+  #inLatinLetters(name: string): readonly string[] {
+    return isAscii(name) ? NONE : (this.#latin.get(name) ?? this.#latin.set(name, givenNameInLatin(name)));
   }
 
   #soundsLike(name: string, sound: string): boolean {

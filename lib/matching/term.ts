@@ -19,6 +19,8 @@ export interface Term {
   readonly addressStart?: string;
   /** It has the shape of a whole e-mail address or phone number. */
   readonly isAddress: boolean;
+  /** That phone number, as Matrix writes it. */
+  readonly msisdn?: string;
   /** It is an ID or an address, where a near miss would invite the wrong person. */
   readonly isExact: boolean;
 }
@@ -27,14 +29,14 @@ export const isExact = (text: string): boolean => /@|\S:/.test(text);
 
 const PHONE = /^(?:tel:)?[+(\d][\d\s().\p{Pd}/+]{5,24}$/u;
 
-function phoneNumbers(text: string, defaultCountry: string | undefined): { numbers: string[]; possible: boolean } {
-  if (!PHONE.test(text)) return { numbers: [], possible: false };
+function phoneNumbers(text: string, defaultCountry: string | undefined): { numbers: string[]; msisdn?: string } {
+  if (!PHONE.test(text)) return { numbers: [] };
   const digits = text.replace(/\D/g, '');
   // Without a plus it may be a national number, or an international one as Matrix writes them.
   const readings = [parsePhone(text, defaultCountry), parsePhone(`+${digits.replace(/^00/, '')}`)];
   return {
     numbers: [digits, ...readings.flatMap((reading) => reading?.number.slice(1) ?? [])],
-    possible: readings.some((reading) => reading?.isPossible()),
+    msisdn: readings.find((reading) => reading?.isPossible())?.number.slice(1),
   };
 }
 
@@ -46,7 +48,7 @@ export function readTerm(given: string, maxWords: number, defaultCountry?: strin
   const isId = typed.startsWith('@');
   // An address is compared as it is stored, without the liberties that are taken with names.
   const written = isId || typed === '' ? [] : [typed, addressKey(cut(raw).trim())];
-  const { numbers, possible } = phoneNumbers(isId || !/\p{Nd}/u.test(typed) ? '' : fold(typed), defaultCountry);
+  const { numbers, msisdn } = phoneNumbers(isId || !/\p{Nd}/u.test(typed) ? '' : fold(typed), defaultCountry);
   return {
     raw,
     pasted: pasted && { whole: normalise(given), name: normalise(pasted.name) },
@@ -54,7 +56,8 @@ export function readTerm(given: string, maxWords: number, defaultCountry?: strin
     groups: groupsOf(text, maxWords),
     addresses: [...written, ...numbers].filter((address, at, all) => all.indexOf(address) === at),
     addressStart: written.length === 0 || typed.includes(' ') ? undefined : typed.includes('@') ? typed : `${typed}@`,
-    isAddress: possible || /^[^\s@]+@[^\s@]+\.[^\s@.]{2,}$/.test(typed),
+    msisdn,
+    isAddress: msisdn !== undefined || /^[^\s@]+@[^\s@]+\.[^\s@.]{2,}$/.test(typed),
     isExact: isExact(typed),
   };
 }

@@ -38,6 +38,10 @@ const regularise = (text: string): string =>
     .replace(/[\u00b4\u02b9-\u02bf\u2018\u2019]/g, "'")
     .replace(EXCESS_MARKS, '$1');
 
+/** Whether two neighbours of a name may be one word to somebody else: in any longer name, and in `Abdul Aziz`. */
+export const mayHoldCompound = (name: readonly Word[]): boolean =>
+  name.length > 2 || /^(?:abd|عبد)/.test(name[0]?.typed ?? '');
+
 export const cut = (text: string): string => text.slice(0, MAX_TEXT_LENGTH);
 
 /** `normalise`, without its short cut. */

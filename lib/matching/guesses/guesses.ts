@@ -1,7 +1,7 @@
 /** What is tried when nobody matches. An index finds candidates by coarse conditions, and the kit then judges each. */
 import type { Condition } from '../../contracts/search-terms.js';
 import type { Analysis } from '../analysis.js';
-import { all, any, holds, isNever, NEVER, test, TYPO_LENGTH } from '../conditions.js';
+import { all, any, holds, isNever, NEVER, test, TYPO_LENGTH, WORDS } from '../conditions.js';
 import { expectedStage, joinStages, type Level, otherwiseStage, type Stage } from '../levels.js';
 import type { Lexicon } from '../lexicon.js';
 import type { Phrase } from '../phrase.js';
@@ -12,7 +12,7 @@ import { cut, type Group, groupsOf, joinWords, normalise, type Word } from '../w
 import { koreanKeystrokes, onOtherLayouts } from './layouts.js';
 import { Likeness } from './likeness.js';
 import { withoutTitles } from './titles.js';
-import { sharingLetters, TWO_TYPOS_LENGTH } from './typos.js';
+import { sharingLetters, swapsOf, TWO_TYPOS_LENGTH } from './typos.js';
 
 export type GuessKind = 'layout' | 'fewer words' | 'sound' | 'typos';
 
@@ -36,7 +36,7 @@ interface Tools {
 const MAX_WORDS = 5;
 const MAX_WORD_LENGTH = 24;
 const MIN_LETTERS = 3;
-const COST = { whole: 0, begun: 0.1, middleWord: 0.2, outerWord: 0.95 };
+const COST = { whole: 0, begun: 0.1, middleWord: 0.2, swap: 0.45, outerWord: 0.95 };
 
 export class Guesses implements Stage<GuessLevel> {
   readonly levels: readonly GuessLevel[];
@@ -60,9 +60,11 @@ export class Guesses implements Stage<GuessLevel> {
       ...(isShorter ? this.#asTyped('fewer words', name, !term.pasted) : []),
       ...(term.pasted || term.isAddress ? [] : this.#layouts(cut(term.raw))),
       { kind: 'fewer words', condition: this.#without(groups, 'middle'), cost: COST.middleWord },
+      { kind: 'typos', condition: swapped(words), cost: COST.swap },
       { kind: 'sound', condition: this.#soundingAlike(words, false) },
       { kind: 'typos', condition: words.length === 1 ? mistyped(words, TYPO_LENGTH) : NEVER },
       { kind: 'typos', condition: mistyped(words, MIN_LETTERS) },
+      { kind: 'sound', condition: this.#begunAlike(words) },
       { kind: 'fewer words', condition: this.#without(groups, 'outer'), cost: COST.outerWord },
     ];
     this.levels = levels.filter(({ condition }) => !isNever(condition));
@@ -128,18 +130,19 @@ export class Guesses implements Stage<GuessLevel> {
     ];
   }
 
-  /** The term less a word or its initials, as long as two words are left. */
+  /** The term less some words or its initials, as long as two words are left. */
   #without(groups: readonly Group[], which: 'middle' | 'outer'): Condition {
     const last = groups.length - 1;
     const isInner = (at: number): boolean => at > 0 && at < last;
     const choices =
       which === 'outer'
-        ? [groups.slice(1), groups.slice(0, -1)]
+        ? [groups.slice(1), groups.slice(0, -1), last > 2 ? groups.slice(0, 2) : [], last > 2 ? groups.slice(-2) : []]
         : [
             ...groups.map((_, at) => (isInner(at) ? groups.toSpliced(at, 1) : [])),
             last > 2 ? groups.filter((_, at) => !isInner(at)) : [],
             groups.filter((group) => group.some(({ typed }) => typed.length > 1)),
             withOneInitial(groups),
+            ...withHalfADoubleName(groups),
           ];
     const beingTyped = which === 'middle' ? groups.at(-1)?.at(-1)?.typed : undefined;
     return any(
@@ -153,6 +156,14 @@ export class Guesses implements Stage<GuessLevel> {
             ),
         ),
     );
+  }
+
+  /** The last word begins like one of the name, and those before it sound alike. */
+  #begunAlike(words: readonly Ways[]): Condition {
+    const last = words.at(-1);
+    if (!last) return NEVER;
+    const begun = test('prefix', ['sound'], ...this.#tools.lexicon.formsOf(last.word).skeletons);
+    return all(this.#soundingAlike(words.slice(0, -1), false), begun);
   }
 
   /** Each word shares a skeleton with a word of the name. Two neighbours may do so as one, but only once. */
@@ -178,6 +189,32 @@ function withOneInitial(groups: readonly Group[]): Group[] {
   return groups
     .map((group) => group.filter((word) => word.typed.length > 1 || word === first))
     .filter(({ length }) => length > 0);
+}
+
+const SYLLABLE = /^[^aeiou]{0,3}[aeiouwy]{0,3}(?:ng|ck|[hklmnp])?$/;
+
+/** `Klaus-Peter Hoffmann` as `Klaus Hoffmann`, and as `Peter Hoffmann`. Syllables, as in `Seo-yeon`, are no names by themselves. */
+const withHalfADoubleName = (groups: readonly Group[]): Group[][] =>
+  groups.flatMap((group, at) =>
+    group.length === 2 && !group.every(({ typed }) => SYLLABLE.test(typed))
+      ? group.flatMap((word) => (word.typed.length > MIN_LETTERS ? [groups.with(at, [word])] : []))
+      : [],
+  );
+
+/** A word that is too short for any other typo has two letters swapped, which seldom makes another name. The others are whole, or the last is begun. */
+function swapped(words: readonly Ways[]): Condition {
+  return any(
+    ...words.map(({ word, plain }, at) =>
+      word.unspaced || plain.length !== TYPO_LENGTH - 1
+        ? NEVER
+        : all(
+            test('equals', WORDS, ...swapsOf(plain)),
+            ...words
+              .toSpliced(at, 1)
+              .map((other, place) => (place === words.length - 2 && place >= at ? other.start : other.whole)),
+          ),
+    ),
+  );
 }
 
 /** One word has two typos, or is the last and has one before it is finished. The others are whole. */

@@ -1,10 +1,10 @@
 import { TYPO_LENGTH } from '../conditions.js';
 import type { Forms } from '../forms.js';
 import type { Lexicon } from '../lexicon.js';
-import { soundDistance } from '../sounds/distance.js';
+import { distanceToBeginning, soundDistance } from '../sounds/distance.js';
 import type { Pronunciation } from '../sounds/sound.js';
 import type { Ways } from '../ways.js';
-import { isAscii, joinWords, type Word } from '../words.js';
+import { isAscii, joinWords, mayHoldCompound, type Word } from '../words.js';
 import { TWO_TYPOS_LENGTH, typosBetween } from './typos.js';
 
 /** How far a name is from a term, and what makes most of that. */
@@ -15,17 +15,17 @@ export interface Difference {
 
 const COST = {
   nickname: 0.15,
-  beginning: 0.3,
-  joined: 0.1,
+  beginning: 0.25,
+  joined: 0.2,
   oneTypo: 0.45,
   unfinishedTypo: 0.5,
   twoTypos: 0.55,
-  spareWord: 0.05,
+  spareWord: 0.1,
 };
 /** A sound-alike is never as good as the word itself. A longer word may differ more, and so may one in another script. */
-const SOUND = { least: 0.05, perLetter: 0.08, acrossScripts: 0.3, joined: 0.4 };
+const SOUND = { least: 0.05, perLetter: 0.08, acrossScripts: 0.3, unfinished: 0.15, joined: 0.3 };
 /** For the whole name. Above this, most of those found are strangers. */
-const MAX_TOTAL = { least: 0.55, perLetter: 0.055, typos: 0.62 };
+const MAX_TOTAL = { least: 0.5, perLetter: 0.052, typos: 0.62 };
 const MAX_ONE_WORD = { least: 0.35, perLetter: 0.085 };
 const MAX_NAME_WORDS = 8;
 const SAME: Difference = { kind: 'sound', cost: 0 };
@@ -70,7 +70,7 @@ export class Likeness {
   /** `undefined` if it is too far. */
   to(name: readonly Word[]): Difference | undefined {
     const words = name.slice(0, MAX_NAME_WORDS);
-    const units = this.#unitsOf(words, words.length > 2);
+    const units = this.#unitsOf(words, mayHoldCompound(words));
     const best = this.#best(0, 0, units, words.length);
     if (!best) return undefined;
     const letters = Math.max(
@@ -126,8 +126,17 @@ function differenceOf(typed: TermUnit, stored: Forms): Difference | undefined {
   if (plain === stored.plain) return SAME;
   if (typed.nicknames.includes(stored.plain)) return { kind: 'sound', cost: COST.nickname };
   const [sound, typos] = [soundCost(typed, stored), typoCost(typed, stored.plain)];
-  const cost = Math.min(sound, typos, stored.plain.startsWith(plain) ? COST.beginning : Infinity);
+  const cost = Math.min(sound, typos, beginningCost(typed, stored));
   return cost === Infinity ? undefined : { kind: cost === typos ? 'typos' : 'sound', cost };
+}
+
+/** In another script, only a last word that follows a finished one may be unfinished. */
+function beginningCost({ forms, spoken, isLast, places }: TermUnit, stored: Forms): number {
+  if (stored.plain.startsWith(forms.plain)) return COST.beginning;
+  const other = isLast && places > 1 && isAscii(forms.plain) !== isAscii(stored.plain) && spoken && stored.pronounce();
+  if (!spoken || !other) return Infinity;
+  const distance = distanceToBeginning(spoken, other);
+  return distance <= SOUND.unfinished ? COST.beginning + distance : Infinity;
 }
 
 function soundCost({ spoken, forms }: TermUnit, stored: Forms): number {

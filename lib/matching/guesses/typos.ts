@@ -30,13 +30,13 @@ export function typosBetween(typed: string, stored: string): { whole: number; be
   return { whole: costs[(typed.length + 1) * width - 1] ?? 0, beginning };
 }
 
+/** The text with each two neighbouring letters swapped. */
+export const swapsOf = (text: string): string[] =>
+  Array.from(text.slice(1), (letter, at) => text.slice(0, at) + letter + text.charAt(at) + text.slice(at + 2));
+
 /** Words that share a run of `length` letters with this one, or begin like it. A typo spoils only the runs that it is in. */
 export function sharingLetters(plain: string, length: number): Condition {
   const runs = Array.from({ length: plain.length - length + 1 }, (_, at) => plain.slice(at, at + length));
-  const start = plain.slice(0, TYPO_LENGTH);
-  const swaps = Array.from(
-    start.slice(1),
-    (letter, at) => start.slice(0, at) + letter + start.charAt(at) + start.slice(at + 2),
-  );
+  const swaps = swapsOf(plain.slice(0, TYPO_LENGTH));
   return any(test('prefix', WORDS, plain.slice(0, length - 1), ...swaps), test('contains', WORDS, ...runs.slice(1)));
 }

@@ -12,6 +12,17 @@ const CUSTOMS: readonly Rewrite[] = [
   rewriteTable('щ sht, ъ a'), // Bulgarian
 ];
 
+/** How given names are spelt by people who live in Latin letters. `^` and `$` mark the ends of the name. */
+const GIVEN_NAME_CUSTOMS: readonly Rewrite[] = [
+  rewriteTable('кс x, др$ der, кт ct, ий$ y, ия$ ia, ья ia, ^, $'), // Alexander, Dmitry, Tatiana
+  rewriteTable('кс x, ий$ i, й$ i, ^ю ju, ия$ ia, ^, $'), // Alexei, Dmitri, Julia
+  rewriteTable('^е ye, ё yo, ий$ y, ^, $'), // Yevgeny, Pyotr
+  rewriteTable('й i, я ia, ю iu, ь, ^, $'), // Passports: Dmitrii, Iuliia
+];
+
+export const givenNameInLatin = (name: string): string[] =>
+  cyrillic.letters.test(name) ? GIVEN_NAME_CUSTOMS.map((custom) => latinLetters(custom(`^${name}$`))) : [];
+
 const read = soundTable(`
   а a, е y? e, ё y? oe, и iy, і iy, ї y? i, й yi?, о o, у u, ы iy, э e, є y? e, ю y? u, я y? a, ь y?, ъ a?, ў uw, ј y,
   б b, в v, в$ vf, г gh, ґ g, д d, дт t, ж Z, дж J, з z, к k, л l, м m, н n, п p, р r, с s, т t, ф f, х Xh, ц c, ч C, ш S, щ S C?,

@@ -44,7 +44,18 @@ function costsOfLoss({ sounds, omitsVowels }: Pronunciation, other: Pronunciatio
 }
 
 /** How differently two words sound: 0 if they may sound the same, and about 1 for a wrong consonant. */
-export function soundDistance(a: Pronunciation, b: Pronunciation): number {
+export const soundDistance = (a: Pronunciation, b: Pronunciation): number => distancesToBeginnings(a, b).at(-1) ?? 0;
+
+/** The same for a word that is not finished, and the beginning of another. */
+export function distanceToBeginning(begun: Pronunciation, whole: Pronunciation): number {
+  const last = begun.sounds.at(-1);
+  // More will follow, so a script that leaves vowels out need not show this one.
+  const isUnwritten = last && whole.omitsVowels && isVowel(last) && begun.sounds.length > 1;
+  const sounds = isUnwritten ? begun.sounds.with(-1, { ...last, isOptional: true }) : begun.sounds;
+  return Math.min(...distancesToBeginnings({ ...begun, sounds }, whole).slice(1));
+}
+
+function distancesToBeginnings(a: Pronunciation, b: Pronunciation): number[] {
   const [lossesOfA, lossesOfB] = [costsOfLoss(a, b), costsOfLoss(b, a)];
   // The cost of turning what has been read of `a` into each beginning of `b`.
   const costs = [0];
@@ -60,5 +71,5 @@ export function soundDistance(a: Pronunciation, b: Pronunciation): number {
       diagonal = above;
     }
   }
-  return costs.at(-1) ?? 0;
+  return costs;
 }

@@ -4,7 +4,7 @@ import { synapse } from '../../../adapters/synapse/index.js';
 import { cast, fakeHomeserver } from '../../../adapters/testing/index.js';
 import { InvalidInputError } from '../../../lib/index.js';
 import { kitWith, rejection, using } from '../../support/harness.js';
-import { brokenStore, fixedStore, ids, local, never } from '../../support/stores.js';
+import { brokenStore, email, fixedStore, ids, local, never } from '../../support/stores.js';
 
 describe('a search of live stores', () => {
   const recording = (asked, users = []) => ({
@@ -46,6 +46,30 @@ describe('a search of live stores', () => {
     const { directory } = kitWith({ stores: [{ name: 's', directory: { search } }] });
     expect(ids(await directory.search({ term: 'k@corp.example' }))).to.deep.equal(local('owner', 'a'));
     expect(ids(await directory.search({ term: 'corp' }))).to.deep.equal(local('a', 'owner'));
+  });
+
+  it("takes a store's word for an address, unless its row shows that only a part has matched", async () => {
+    const users = [
+      { id: 'e1', threepids: [email('Evan@corp.example')] },
+      { id: 'e2', threepids: [email('vanessa@corp.example')] },
+    ];
+    const search = async ({ by }) => ({ users: by === 'name' ? [] : users, limited: false });
+    const { directory } = kitWith({ stores: [{ name: 's', directory: { search } }] });
+    const { results } = await directory.search({ term: 'van@corp.example', explain: true });
+    expect(results.map(({ userId, match }) => [userId, match === 'address'])).to.deep.equal([
+      ['@e2:example.org', true],
+      ['@e1:example.org', false],
+    ]);
+  });
+
+  it('asks again for a phone number as Matrix writes it', async () => {
+    const search = async ({ by, term }) => ({
+      users: by === 'threepid' && term === '442079460018' ? [{ id: 'kim' }] : [],
+      limited: false,
+    });
+    const { directory } = kitWith({ defaultCountry: 'GB', stores: [{ name: 's', directory: { search } }] });
+    for (const term of ['+44 20 7946 0018', '020 7946 0018', 'tel:+442079460018', 'Phone: +44 20 7946 0018'])
+      expect(ids(await directory.search({ term })), term).to.deep.equal(local('kim'));
   });
 
   it('puts local users first outright with preferLocal', async () => {

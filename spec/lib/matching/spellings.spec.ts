@@ -47,6 +47,14 @@ describe('a pasted term', () => {
       '“kim@corp.example”',
       'kim@corp.example.',
       'SMTP:kim@corp.example',
+      '邮箱：kim@corp.example。',
+      '«kim@corp.example»',
+      '„kim@corp.example“',
+      '（kim@corp.example）',
+      '\u202akim@corp.example\u202c',
+      'Is it kim@corp.example?',
+      'Park;Kim;kim@corp.example',
+      '<mailto:kim@corp.example|kim@corp.example>',
     ].map((each) => [each, address]),
     ...[
       'https://matrix.to/#/@kim:example.org',
@@ -59,7 +67,13 @@ describe('a pasted term', () => {
       '`@kim:example.org`',
       'matrix:u/kim%3Aexample.org',
       'Kim Park (@kim:example.org)',
+      '「@kim:example.org」',
+      'Is it @kim:example.org?',
+      'https://matrix.to/%23/@kim:example.org',
     ].map((each) => [each, id]),
+    ['Tel.: +44 20 7946 0018', '+44 20 7946 0018'],
+    ['电话：+44 20 7946 0018', '+44 20 7946 0018'],
+    ['Sean <o’connor@corp.example>', 'o’connor@corp.example'],
     ["Sean <o'connor@corp.example>", "o'connor@corp.example"],
     ['https://matrix.to/#/@kim:example.org:8448', '@kim:example.org:8448'],
     ...[
@@ -68,6 +82,8 @@ describe('a pasted term', () => {
       'kim@corp.',
       '@kim:exa',
       'Kim @ Sales',
+      'kim@corp.example:exa',
+      'Room: 12',
       'https://matrix.to/#/#room:example.org',
       'matrix:r/room:example.org',
     ].map((each) => [each]),
@@ -87,6 +103,34 @@ describe('a pasted term', () => {
 
 describe('guesses', () => {
   const names = { carl: 'Carl Jensen', k: 'Karl Jensen', r: 'Robert Brown' };
+
+  for (const [name, terms, others = []] of [
+    ['John Smith', ['jhon smith', 'jonh smi', 'smith ojhn', 'jhon'], ['joan smith x y', 'jhon brown']],
+    ['Mark Davis', ['mrak davis'], ['mary davis']],
+    [
+      'Helen Whitaker',
+      ['Helen Whitaker-Jones', 'To: Helen Whitaker', 'Helen Whitaker Senior Engineer', 'Assoc. Prof. Whitaker'],
+    ],
+    ['Klaus Hoffmann', ['Klaus-Peter Hoffmann', 'Hans-Klaus Hoffmann', 'Herrn Hoffmann', 'Univ.-Prof. Dr. Hoffmann']],
+    ['Dong-seok Kim', ['Dong-seok Kim (IT)'], ['Kwang-seok Kim']],
+    ['عبد الرحمن صالح', ['abdulrahman saleh', 'abdul rahman saleh']],
+    ['Chiara Bellini', ['Dott.ssa Bellini', 'Sig.ra Bellini', 'Dra. Bellini']],
+    ['Kenta Mori', ['Mori-san', 'Kenta Mori san']],
+    ['정수진', ['정수진 님', '정수진 과장님']],
+    ['张建国', ['张建国老师']],
+    ['Abdul Aziz', ['عبدالعزيز', 'عبد العزيز']],
+    ['عبد الله', ['abdullah']],
+    ['Jean Dupont', ['жан дюпон', 'жан дюпонт']],
+    ['François Renault', ['франсуа рено']],
+    ['Carl Jensen', ['karl j', 'karl jen'], ['karl p']],
+    ['राजेश कुमार', ['rajesh k', 'rajesh ku', 'rajesh kuma'], ['rajesh p', 'kum']],
+    ['فاطمة الزهراني', ['fatima z', 'fatima alza', 'fatima alzahr'], ['fatima m']],
+  ])
+    it(`find ${name} for ${terms.join('; ')}`, async () => {
+      const find = await finder({ 7: name });
+      for (const term of terms) expect(await find(term), term).to.deep.equal(local('7'));
+      for (const term of others) expect(await find(term), term).to.deep.equal([]);
+    });
 
   it('are not made once somebody matches', async () => {
     expect(await (await finder(names))('karl')).to.deep.equal(local('k'));
@@ -135,6 +179,22 @@ describe('nicknames', () => {
         local('a', 'b'),
         local('b', 'a'),
       ]);
+    }
+  });
+
+  it('find a Russian name however it is commonly written in Latin letters', async () => {
+    for (const [typed, stored] of Object.entries({
+      sasha: 'Alexander Alexandr Aleksandr',
+      дима: 'Dmitry Dmitri Dmitriy Dmitrii',
+      tanya: 'Tatiana Tatyana',
+      zhenya: 'Yevgeny Evgeny Evgenii Evgenia',
+      петя: 'Pyotr Petr',
+      vitya: 'Victor Viktor',
+      юля: 'Julia Yulia Iuliia',
+    })) {
+      const names = stored.split(' ');
+      const find = await finder(Object.fromEntries(names.map((name, at) => [at + 1, `${name} Quux`])));
+      expect(await find(`${typed} quux`), typed).to.have.length(names.length);
     }
   });
 
