@@ -9,7 +9,7 @@ import { Lowest, resolver } from '../../../lib/search/embedded/matchers.js';
 import { RecordPool } from '../../../lib/search/embedded/record-pool.js';
 import { SegmentBuilder } from '../../../lib/search/embedded/segment.js';
 import { sortStrings } from '../../../lib/search/embedded/string-sort.js';
-import { kitWith, rounds, SEEDED } from '../../support/harness.js';
+import { kitWith, rounds, SEEDED, until } from '../../support/harness.js';
 import { listedStore } from '../../support/stores.js';
 
 describe('the embedded index', function () {
@@ -85,10 +85,11 @@ describe('the embedded index', function () {
     const canSee = (_, { userId }) => /00[01]:/.test(userId);
     const kit = kitWith({ stores: [listedStore('s', people)], directory: { canSee, timeout: '1m' } });
     await kit.index.refresh();
-    people.splice(0, Infinity, ...generation('new'));
+    const seen = [];
+    // The listing waits at its end, or a quick machine could finish the refresh within the first search.
+    people.splice(0, Infinity, ...generation('new'), () => until(() => seen.length > 0));
     let done = false;
     const refreshing = kit.index.refresh().finally(() => (done = true));
-    const seen = [];
     for (let last = false; !last;) {
       last = done;
       const { results } = await kit.directory.search({ term: 'kim', limit: 100 }, { requester: '@a:example.org' });
