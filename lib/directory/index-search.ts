@@ -9,7 +9,10 @@ import type { IndexHit, IndexReader } from '../search/reader.js';
 import type { Viewer } from '../visibility/visibility.js';
 import type { Answers } from './answers.js';
 import type { Merge } from './merge.js';
-import { type Candidate, MAX_CONFIRMED, ranksOf, type Shortlist } from './shortlist.js';
+import { type Candidate, ranksOf, type Shortlist } from './shortlist.js';
+
+// Judging these is most of what the slowest searches cost.
+const MAX_GUESS_CANDIDATES = 250;
 
 /** One search's question to the index, and where the answer goes. */
 export interface IndexSearch {
@@ -21,7 +24,7 @@ export interface IndexSearch {
   readonly deadline: Deadline;
   readonly rows: Merge;
   readonly answers: Answers;
-  readonly newShortlist: () => Shortlist;
+  readonly newShortlist: (maxConfirmed?: number) => Shortlist;
 }
 
 /** Resolves to whether the index answered. */
@@ -50,7 +53,8 @@ export async function askIndexForGuesses(search: IndexSearch): Promise<void> {
 /** The best on those stages, or `undefined` if the index failed. */
 async function askStages(search: IndexSearch, names: readonly StageName[]): Promise<Shortlist | undefined> {
   const { reader, query, requester: userId, viewer, deadline, rows, answers } = search;
-  const shortlist = search.newShortlist();
+  const candidates = names[0] === 'guesses' ? MAX_GUESS_CANDIDATES : undefined;
+  const shortlist = search.newShortlist(candidates);
   const stage = joinStages(names.map((name) => query[name]));
   if (stage.levels.length === 0) return shortlist;
   const candidateAt = (hit: IndexHit): Candidate => {
@@ -65,7 +69,7 @@ async function askStages(search: IndexSearch, names: readonly StageName[]): Prom
   const roles = viewer.roles && (await viewer.roles);
   const asker = roles && userId !== undefined ? { userId, roles } : undefined;
   // Any candidate may be the best guess, so all are needed.
-  const pageSize = names[0] === 'guesses' ? MAX_CONFIRMED : shortlist.size;
+  const pageSize = candidates ?? shortlist.size;
   const isWhole = await orOutage(
     reader.search({ stage, asker, pageSize }, deadline, (hits) => shortlist.offer(hits.map(candidateAt))),
   );

@@ -150,7 +150,7 @@ class OneSearch {
       deadline: this.#deadline,
       rows: this.#rows,
       answers: this.#answers,
-      newShortlist: () => this.#shortlist(),
+      newShortlist: (maxConfirmed) => this.#shortlist(maxConfirmed),
     };
   }
 
@@ -200,8 +200,8 @@ class OneSearch {
   }
 
   /** One more than the limit, which shows whether there are more. */
-  #shortlist(): Shortlist {
-    return new Shortlist(this.#request.limit + 1, this.#viewer, this.#rows.candidateOf);
+  #shortlist(maxConfirmed?: number): Shortlist {
+    return new Shortlist(this.#request.limit + 1, this.#viewer, this.#rows.candidateOf, maxConfirmed);
   }
 
   /** Only now, since a live source might have found somebody. */

@@ -21,17 +21,19 @@ export const bestFirst = (a: Candidate, b: Candidate): number => byRank(a.rank, 
 export const ranksOf = (candidates: readonly Candidate[]): Rank[] => candidates.map(({ rank }) => rank);
 
 // An index may offer thousands whom a closer look turns down. This bounds the work of one stage.
-export const MAX_CONFIRMED = 300;
+const MAX_CONFIRMED = 300;
 
 /** Collects the best people whom the requester may see, checking no more of them than it has to. */
 export class Shortlist {
   readonly size: number;
   readonly #viewer: Viewer;
   readonly #rank: Ranker;
+  readonly #maxConfirmed: number;
   #best: Candidate[] = [];
   #confirmed = 0;
 
-  constructor(size: number, viewer: Viewer, rank: Ranker) {
+  constructor(size: number, viewer: Viewer, rank: Ranker, maxConfirmed = MAX_CONFIRMED) {
+    this.#maxConfirmed = maxConfirmed;
     this.size = size;
     this.#viewer = viewer;
     this.#rank = rank;
@@ -43,7 +45,7 @@ export class Shortlist {
 
   /** It stopped looking, since too many had to be confirmed. Those whom the requester may not see do not count. */
   get hasGivenUp(): boolean {
-    return this.#confirmed >= MAX_CONFIRMED;
+    return this.#confirmed >= this.#maxConfirmed;
   }
 
   /** Takes the next candidates, best first. Resolves to true once no later one can make the list. */
