@@ -55,8 +55,10 @@ for (const release of RELEASES) {
     });
 
     it('can be added to, and has both the old and the new after a restart', async () => {
-      const first = await open();
-      await first.ask('terms', undecided.token, { user_accepts: [policy.policies.terms.terms.en.url] });
+      // With the clock ahead of the file system's, the sweep would take a write in progress for one that a kill left behind.
+      const first = await open(0);
+      const terms = { user_accepts: [policy.policies.terms.terms.en.url] };
+      expect(await first.ask('terms', undecided.token, terms)).to.deep.equal({});
       await first.kit.close();
       const { ask } = await open();
       for (const { token, userId } of [accepted, undecided])

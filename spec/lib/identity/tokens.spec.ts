@@ -25,6 +25,8 @@ describe('a token of the identity service', () => {
     async function set(key, ...rest) {
       await beforeWrite?.(key);
       await files.set(key, ...rest);
+      // This waits for the sweep, which by our clock would take the next write for one that a kill left behind.
+      await files.close();
       writes.push(key);
     }
     const kit = kitWith({ homeserver: { ...synapse({ url: homeserver.url }), ...more }, state: { ...files, set } });
