@@ -203,16 +203,12 @@ const withHalfADoubleName = (groups: readonly Group[]): Group[][] =>
 
 /** A word that is too short for any other typo has two letters swapped, which seldom makes another name. The others are whole, or the last is begun. */
 function swapped(words: readonly Ways[]): Condition {
+  const asTyped = words.map(({ start, whole }, at) => (at === words.length - 1 ? start : whole));
   return any(
     ...words.map(({ word, plain }, at) =>
       word.unspaced || plain.length !== TYPO_LENGTH - 1
         ? NEVER
-        : all(
-            test('equals', WORDS, ...swapsOf(plain)),
-            ...words
-              .toSpliced(at, 1)
-              .map((other, place) => (place === words.length - 2 && place >= at ? other.start : other.whole)),
-          ),
+        : all(test('equals', WORDS, ...swapsOf(plain)), ...asTyped.toSpliced(at, 1)),
     ),
   );
 }
